@@ -1,0 +1,134 @@
+"""Small kernels on flat arrays, where SciPy's fixed cost per call would dominate."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+Sparse: TypeAlias = sparse.csr_array
+
+
+def row_entries(indptr: Ints, rows: Ints) -> tuple[Ints, Ints]:
+    """Return where the entries of these CSR rows lie, and how many each row has."""
+    stops = indptr[1:].take(rows)
+    counts = stops - indptr.take(rows)
+    positions = (stops - counts.cumsum()).repeat(counts)
+    positions += np.arange(len(positions))
+    return positions, counts
+
+
+def entry_rows(matrix: Sparse) -> Ints:
+    """Return the row of every stored entry."""
+    rows = np.arange(matrix.shape[0], dtype=matrix.indices.dtype)
+    return rows.repeat(np.diff(matrix.indptr))
+
+
+def run_starts(values: Ints) -> Bools:
+    """Mark the first element of every run of equal values."""
+    first = np.empty(len(values), bool)
+    first[:1] = True
+    np.not_equal(values[1:], values[:-1], out=first[1:])
+    return first
+
+
+def rank_in_run(values: Ints) -> Ints:
+    """Number the elements of every run of equal values from zero."""
+    positions = np.arange(len(values))
+    return positions - np.maximum.accumulate(positions * run_starts(values))
+
+
+def sum_by_key(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
+    """Return the distinct keys in order, and the total weight of each.
+
+    Each key carries its position through a plain sort, which is several times
+    faster than argsort. Keys and positions must fit 63 bits together.
+    """
+    bits = len(keys).bit_length()
+    packed = keys << bits
+    packed |= np.arange(len(keys))
+    packed.sort()
+    weights = weights.take(packed & ((1 << bits) - 1))
+    packed >>= bits
+    first = run_starts(packed)
+    return packed[first], np.bincount(first.cumsum(), weights)[1:]
+
+
+def renumber(labels: Ints) -> Ints:
+    """Close the gaps in non-negative labels, keeping their order."""
+    return ((np.bincount(labels) > 0).cumsum() - 1).take(labels)
+
+
+def label_count(labels: Ints) -> int:
+    """Return the number of labels, given that they have no gaps."""
+    return int(labels.max(initial=-1)) + 1
+
+
+def csr(data: Any, indices: Any, indptr: Any, width: int) -> Sparse:
+    """Wrap CSR parts, with 32-bit indices: the size limits ensure that they fit."""
+    parts = data, np.asarray(indices, np.int32), np.asarray(indptr, np.int32)
+    return sparse.csr_array(parts, shape=(len(indptr) - 1, width))
+
+
+def with_data(matrix: Sparse, data: Floats) -> Sparse:
+    """Return the same pattern with other values."""
+    return csr(data, matrix.indices, matrix.indptr, matrix.shape[1])
+
+
+def keep_entries(matrix: Sparse, keep: Bools) -> Sparse:
+    """Return the matrix with only the marked entries."""
+    kept = keep.nonzero()[0]
+    indptr = kept.searchsorted(matrix.indptr)
+    return csr(
+        matrix.data.take(kept), matrix.indices.take(kept), indptr, matrix.shape[1]
+    )
+
+
+def scale_rows(matrix: Sparse, factors: Floats) -> Sparse:
+    """Multiply each row by its factor."""
+    return with_data(matrix, matrix.data * factors.repeat(np.diff(matrix.indptr)))
+
+
+def row_sums(matrix: Sparse) -> Floats:
+    """Return the sum of each row."""
+    return matrix @ np.ones(matrix.shape[1])
+
+
+def ratio(top: Any, bottom: Any) -> Floats:
+    """Divide, giving zero where the divisor is zero."""
+    quotient = np.zeros(np.broadcast(top, bottom).shape)
+    return np.divide(top, bottom, out=quotient, where=np.asarray(bottom) != 0)
+
+
+def members(labels: Ints, count: int) -> Sparse:
+    """Return the labels × nodes matrix whose product with another sums its rows."""
+    indptr = np.zeros(count + 1, np.int32)
+    np.bincount(labels, minlength=count).cumsum(out=indptr[1:])
+    size = len(labels)
+    order = labels.astype(np.int64) << 32 | np.arange(size)
+    order.sort()
+    return csr(np.ones(size), order & 0xFFFFFFFF, indptr, size)
+
+
+def sum_columns(table: Floats, labels: Ints, count: int) -> Floats:
+    """Sum the columns of a short, wide table by label."""
+    sums = np.empty((len(table), count))
+    for total, row in zip(sums, table, strict=True):
+        total[:] = np.bincount(labels, row, count)
+    return sums
+
+
+def blocks(work: Any, limit: float) -> list[slice]:
+    """Cut a sequence into even slices of about `limit` work at most."""
+    if not len(work):
+        return []
+    done = np.cumsum(work)
+    count = int(done[-1] // limit) + 1
+    if count == 1:
+        return [slice(0, len(work))]
+    cuts = done.searchsorted(np.arange(1, count) * (done[-1] / count)).tolist()
+    pairs = zip([0, *cuts], [*cuts, len(work)], strict=True)
+    return [slice(start, stop) for start, stop in pairs if start < stop]

@@ -1,0 +1,165 @@
+"""Loaders for the public data sets, each in the format that its source ships.
+
+docs/benchmarks.md credits them and says where to get them.
+"""
+
+import csv
+import io
+import json
+import os
+import zipfile
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import scipy.io
+from scipy import sparse
+
+DATA = Path(
+    os.environ.get("NX_CONTENTMAP_DATA")
+    or Path(__file__).resolve().parents[3] / "shared" / "data"
+)
+EGOS = (0, 107, 348, 414, 686, 698, 1684, 1912, 3437, 3980)
+
+
+class Labelled(NamedTuple):
+    links: sparse.csr_array
+    features: sparse.csr_array
+    truth: np.ndarray | list[set[int]]
+
+
+def simple(links):
+    """Undirected, unweighted and without self-loops."""
+    links = sparse.coo_array(links)
+    keep = (links.row != links.col) & (links.data != 0)
+    return from_pairs(links.row[keep], links.col[keep], links.shape[0])
+
+
+def from_pairs(sources, targets, size):
+    rows = np.concatenate([sources, targets]).astype(np.int32)
+    columns = np.concatenate([targets, sources]).astype(np.int32)
+    links = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=(size, size))
+    links.data[:] = 1
+    return links
+
+
+def _citations(name):
+    with np.load(DATA / name / f"{name}.npz") as parts:
+        links, features = (
+            sparse.csr_array(
+                (parts[f"{p}_data"], parts[f"{p}_indices"], parts[f"{p}_indptr"]),
+                shape=parts[f"{p}_shape"],
+                dtype=float,
+            )
+            for p in ("adj", "attr")
+        )
+        return Labelled(simple(links), features, parts["labels"])
+
+
+def pages_table():
+    path = DATA / "facebook_pages" / "facebook_target.csv"
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def _pages():
+    folder = DATA / "facebook_pages"
+    pairs = np.loadtxt(folder / "facebook_edges.csv", int, delimiter=",", skiprows=1)
+    lists = json.loads((folder / "facebook.json").read_text())
+    rows = [int(node) for node, ids in lists.items() for _ in ids]
+    columns = [value for ids in lists.values() for value in ids]
+    features = sparse.csr_array((np.ones(len(rows)), (rows, columns)))
+    features.data[:] = 1
+    kinds = [row["page_type"] for row in pages_table()]
+    links = simple(from_pairs(*pairs.T, len(kinds)))
+    return Labelled(links, features, np.unique(kinds, return_inverse=True)[1])
+
+
+def _blogcatalog():
+    parts = scipy.io.loadmat(DATA / "blogcatalog" / "BlogCatalog.mat")
+    features = sparse.csr_array(parts["Attributes"], dtype=float)
+    return Labelled(simple(parts["Network"]), features, parts["Label"].ravel())
+
+
+def _dblp():
+    with zipfile.ZipFile(DATA / "dblp" / "dblp.zip") as archive:
+        links, features, labels = (
+            np.load(io.BytesIO(archive.read(f"dblp_{part}.npy")))
+            for part in ("adj", "feat", "label")
+        )
+    return Labelled(simple(links), sparse.csr_array(features, dtype=float), labels)
+
+
+LOADERS = {
+    "cora": lambda: _citations("cora"),
+    "citeseer": lambda: _citations("citeseer"),
+    "pages": _pages,
+    "blogcatalog": _blogcatalog,
+    "dblp": _dblp,
+}
+
+
+@cache
+def load(name):
+    return LOADERS[name]()
+
+
+@cache
+def ego(number):
+    """One ego network without its owner, keeping the attributes that the owner has."""
+    stem = DATA / "facebook_ego" / str(number)
+    table = np.loadtxt(f"{stem}.feat", int)
+    index = {node: row for row, node in enumerate(table[:, 0].tolist())}
+    pairs = np.vectorize(index.get)(np.loadtxt(f"{stem}.edges", int))
+    owned = np.loadtxt(f"{stem}.egofeat", int) > 0
+    circles = [
+        {index[int(node)] for node in line.split()[1:]}
+        for line in Path(f"{stem}.circles").read_text().splitlines()
+    ]
+    features = sparse.csr_array(table[:, 1:][:, owned], dtype=float)
+    return Labelled(simple(from_pairs(*pairs.T, len(index))), features, circles)
+
+
+def lazega(relation):
+    """Lawyers linked where either names the other, and their table by column."""
+    links = simple(np.loadtxt(DATA / "lazega" / f"{relation}.txt"))
+    with (DATA / "lazega" / "Lawyers.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    return links, {column: [row[column] for row in rows] for column in rows[0]}
+
+
+def planted(size, *, group_size=60, degree=38, mixing=0.25, vocabulary=26_000, seed=0):
+    """Heavy-tailed degrees, and 20 words a node, half of them from its group's topic."""
+    rng = np.random.default_rng(seed)
+    groups = np.sort(rng.integers(max(size // group_size, 1), size=size))
+    first = np.searchsorted(groups, groups, "left")
+    last = np.searchsorted(groups, groups, "right")
+    activity = np.minimum(1 + rng.pareto(2.5, size), 50)
+    edge = np.concatenate([[0], np.cumsum(activity)])
+
+    def draw(low, high, count):
+        return np.searchsorted(edge, rng.uniform(low, high, count), "right") - 1
+
+    total = size * degree // 2
+    between = int(mixing * total)
+    # Groups are small, so many pairs inside them repeat: draw more, and keep enough.
+    sources = np.sort(draw(0, edge[-1], 2 * (total - between)))
+    targets = draw(edge[first[sources]], edge[last[sources]], len(sources))
+    keys = np.minimum(sources, targets) * size + np.maximum(sources, targets)
+    keys = np.sort(keys[sources != targets])
+    keys = rng.permutation(keys[np.diff(keys, prepend=-1) > 0])[: total - between]
+    sources = np.concatenate([keys // size, draw(0, edge[-1], between)])
+    targets = np.concatenate([keys % size, draw(0, edge[-1], between)])
+    shuffle = rng.permutation(size)
+    links = simple(from_pairs(shuffle[sources], shuffle[targets], size))
+
+    topics = rng.integers(vocabulary, size=(groups[-1] + 1, 40))
+    topical = topics[groups[:, None], rng.integers(40, size=(size, 10))]
+    common = (vocabulary ** rng.random((size, 10))).astype(int) - 1
+    words = np.hstack([topical, common]).ravel().astype(np.int32)
+    owners = np.repeat(shuffle, 20).astype(np.int32)
+    features = sparse.csr_array(
+        (np.ones(len(words)), (owners, words)), shape=(size, vocabulary)
+    )
+    return Labelled(links, features, groups[np.argsort(shuffle)])
