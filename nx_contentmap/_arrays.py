@@ -1,5 +1,11 @@
 """Small kernels on flat arrays, where SciPy's fixed cost per call would dominate."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from itertools import count as counter
+from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +16,28 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = sparse.csr_array
+
+_NUMBERS = (Real, Decimal, np.bool_)
+
+
+def as_floats(values: Sequence[Any]) -> Floats:
+    """Convert numbers, and give NaN for all else: numpy would parse strings."""
+    if all(issubclass(kind, _NUMBERS) for kind in set(map(type, values))):
+        with suppress(OverflowError):
+            return np.fromiter(values, float, len(values))
+    floats = np.full(len(values), np.nan)
+    for position, value in enumerate(values):
+        if isinstance(value, _NUMBERS):
+            with suppress(OverflowError):
+                floats[position] = float(value)
+    return floats
+
+
+def factorize(values: Iterable[Any]) -> tuple[list[Any], Ints]:
+    """Return the distinct values as they first appear, and which one each value is."""
+    codes: dict[Any, int] = defaultdict(counter().__next__)
+    which = np.fromiter(map(codes.__getitem__, values), np.intp)
+    return list(codes), which
 
 
 def row_entries(indptr: Ints, rows: Ints) -> tuple[Ints, Ints]:
@@ -45,14 +73,17 @@ def sum_by_key(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
     """Return the distinct keys in order, and the total weight of each.
 
     Each key carries its position through a plain sort, which is several times
-    faster than argsort. Keys and positions must fit 63 bits together.
+    faster than argsort.
     """
     bits = len(keys).bit_length()
-    packed = keys << bits
-    packed |= np.arange(len(keys))
-    packed.sort()
-    weights = weights.take(packed & ((1 << bits) - 1))
-    packed >>= bits
+    if bits > 18 and int(keys.max()).bit_length() + bits > 63:  # a giant hub
+        packed, weights = np.sort(keys), weights.take(keys.argsort(kind="stable"))
+    else:
+        packed = keys << bits
+        packed |= np.arange(len(keys))
+        packed.sort()
+        weights = weights.take(packed & ((1 << bits) - 1))
+        packed >>= bits
     first = run_starts(packed)
     return packed[first], np.bincount(first.cumsum(), weights)[1:]
 

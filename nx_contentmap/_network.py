@@ -13,6 +13,7 @@ from ._arrays import (
     keep_entries,
     label_count,
     members,
+    scale_rows,
     sum_columns,
 )
 
@@ -27,10 +28,14 @@ SELF_LINK = 1e-300
 
 @dataclass(frozen=True)
 class Content:
-    """What the nodes say, as rates: visit rate × value × the field's share."""
+    """What the nodes say: value × the field's share, and in a network × visit rate."""
 
     values: Sparse  # nodes × vocabulary, all fields side by side
     totals: Floats  # fields × nodes
+
+    def scaled(self, factors: Floats) -> "Content":
+        """Multiply each node's content by its factor."""
+        return Content(scale_rows(self.values, factors), self.totals * factors)
 
     def aggregate(self, modules: Ints, count: int) -> "Content":
         return Content(
@@ -69,6 +74,12 @@ class Network:
 
     def without_content(self) -> "Network":
         return replace(self, content=None)
+
+    def with_content(self, content: Content | None, weight: float) -> "Network":
+        """Attach the nodes' content, which is said at each visit and counts `weight`."""
+        if content is None or not weight:
+            return self.without_content()
+        return replace(self, content=content.scaled(weight * self.flow))
 
     def _inside(self, modules: Ints) -> np.ndarray:
         narrow = modules.astype(np.int32)

@@ -76,10 +76,10 @@ def tick() -> None:
         bar.update(steps=1)
 
 
-def task_done() -> None:
-    """Report that one of the counted tasks has ended."""
+def task_done(count: int = 1) -> None:
+    """Report that some of the counted tasks have ended."""
     if bar := _current.get():
-        bar.update(tasks=1)
+        bar.update(tasks=count)
 
 
 def _in_notebook() -> bool:

@@ -1,0 +1,112 @@
+"""igraph's graphs. A node is its vertex index."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._arrays import Floats, Ints
+from .._errors import check_size, short
+from .base import (
+    Adapter,
+    Links,
+    both_directions,
+    checked_weights,
+    is_default,
+    summable,
+    tidy,
+    unknown_name,
+)
+
+
+class IgraphAdapter(Adapter):
+    def __init__(self, graph: Any) -> None:
+        check_size(graph.vcount(), "nodes")
+        check_size(graph.ecount(), "links")
+        super().__init__(graph, range(graph.vcount()))
+        # So that a clustering's modularity sees the links as the search saw them.
+        self._modularity_options: dict[str, Any] = {}
+
+    @property
+    def names(self) -> Sequence[Hashable]:
+        named = "name" in self.graph.vertex_attributes()
+        return self.graph.vs["name"] if named else self.nodes  # type: ignore[no-any-return]
+
+    def links(self, weight: Any, directed: bool | None) -> Links:
+        links = super().links(weight, directed)
+        self._modularity_options["directed"] = links.directed
+        return links
+
+    def _read_links(self, weight: Any) -> Links:
+        size, count = len(self.nodes), self.graph.ecount()
+        ends = chain.from_iterable(self.graph.get_edgelist())
+        sources, targets = np.fromiter(ends, np.int32, 2 * count).reshape(-1, 2).T
+        weights = self._weights(weight)
+        if weights is None:
+            weights = np.ones(count)
+        else:
+            self._modularity_options["weights"] = weights.tolist()
+        entries = summable(weights), (sources, targets)
+        matrix = tidy(sparse.csr_array(entries, shape=(size, size)))
+        if self.graph.is_directed():
+            return Links(matrix, True)
+        return Links(both_directions(matrix), False)
+
+    def _weights(self, weight: Any) -> Floats | None:
+        graph = self.graph
+        if weight is None:
+            return None
+        if isinstance(weight, str):
+            if weight not in graph.edge_attributes():
+                if is_default(weight) or not graph.ecount():
+                    return None
+                raise unknown_name("edge", weight, graph.edge_attributes())
+            values = [1 if value is None else value for value in graph.es[weight]]
+        elif isinstance(weight, Iterable) and not isinstance(weight, Mapping | Set):
+            values = list(weight)
+            if len(values) != graph.ecount():
+                raise ValueError(
+                    f"weight has {len(values)} values for {graph.ecount()} edges. "
+                    "Pass one per edge, in edge order."
+                )
+        else:
+            raise TypeError(
+                "weight must be an edge attribute's name, a sequence with a number "
+                f"per edge, or None, not {short(weight)}."
+            )
+        return checked_weights(values, self._describe_edge)
+
+    def _describe_edge(self, edge: int) -> str:
+        source, target = (short(self.names[end]) for end in self.graph.es[edge].tuple)
+        return f"Edge {edge}, ({source}, {target}),"
+
+    def column(self, name: Hashable) -> list[Any]:
+        if name in self.graph.vertex_attributes():
+            return self.graph.vs[name]  # type: ignore[no-any-return]
+        if not self.nodes:
+            return []
+        raise unknown_name("node", name, self.graph.vertex_attributes())
+
+    def check_writable(self, name: Hashable) -> None:
+        if not isinstance(name, str):
+            raise TypeError(f"igraph names attributes with strings, not {short(name)}.")
+
+    def write(self, name: Hashable, values: list[Any]) -> None:
+        self.graph.vs[name] = values
+
+    def partition(self, modules: Ints, codelength: Callable[[], float]) -> Any:
+        import igraph
+
+        return igraph.VertexClustering(
+            self.graph,
+            modules.tolist(),
+            params={"codelength": codelength()},
+            modularity_params=self._modularity_options,
+        )
+
+    def cover(self, communities: list[set[Any]]) -> Any:
+        import igraph
+
+        return igraph.VertexCover(self.graph, [sorted(nodes) for nodes in communities])

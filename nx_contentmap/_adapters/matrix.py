@@ -1,0 +1,83 @@
+"""Square numpy and SciPy adjacency matrices. A node is its index."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._arrays import csr, entry_rows, with_data
+from .._errors import check_size, short
+from .base import Adapter, Links, checked_weights, is_default, tidy
+
+
+class MatrixAdapter(Adapter):
+    def __init__(self, matrix: Any) -> None:
+        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise ValueError(
+                "An adjacency matrix must be square, with a row and a column per "
+                f"node. This one has the shape {matrix.shape}."
+            )
+        check_size(matrix.shape[0], "nodes")
+        if sparse.issparse(matrix):
+            check_size(matrix.nnz // 2, "links")
+        super().__init__(matrix, range(matrix.shape[0]))
+
+    def _read_links(self, weight: Any) -> Links:
+        if weight is not None and not is_default(weight):
+            raise ValueError(
+                f"A matrix has no edge attributes, so weight={short(weight)} names "
+                "nothing. Its entries are the weights; weight=None ignores them."
+            )
+        size, matrix = len(self.nodes), self.graph
+        if not sparse.issparse(matrix):
+            matrix = np.asarray(matrix)
+            if matrix.dtype.kind not in "biuf" or matrix.dtype == np.float16:
+                entries = checked_weights(
+                    matrix.ravel(), lambda entry: f"Edge {divmod(entry, size)}"
+                )
+                matrix = entries.reshape(size, size)
+        elif matrix.format == "coo":
+            # Conversion sums repeated entries: that could overflow, or hide a bad one.
+            ends = matrix.row, matrix.col
+            entries = checked_weights(
+                matrix.data, lambda entry: f"Edge ({ends[0][entry]}, {ends[1][entry]})"
+            )
+            matrix = sparse.coo_array((entries, ends), shape=matrix.shape)
+        rows = sparse.csr_array(matrix)
+        entries = checked_weights(
+            rows.data,
+            lambda entry: f"Edge ({entry_rows(rows)[entry]}, {rows.indices[entry]})",
+        )
+        weights = tidy(csr(entries, rows.indices, rows.indptr, size))
+        if weight is None:
+            weights = with_data(weights, np.ones(weights.nnz))
+
+        columns = weights.tocsc()
+        if not (
+            np.array_equal(weights.indptr, columns.indptr)
+            and np.array_equal(weights.indices, columns.indices)
+        ):
+            return Links(weights, True)
+        if np.array_equal(weights.data, columns.data):
+            return Links(weights, False)
+        # A computed matrix, such as X @ X.T, may be symmetric only up to rounding.
+        if np.allclose(weights.data, columns.data, rtol=1e-12, atol=0):
+            return Links(with_data(weights, (weights.data + columns.data) / 2), False)
+        return Links(weights, True)
+
+    def column(self, name: Hashable) -> list[Any]:
+        raise ValueError(
+            f"A matrix has no node attributes, so {short(name)} names nothing. Pass "
+            "the values themselves: attributes as a matrix or a DataFrame, "
+            "personalization as a mapping."
+        )
+
+    def check_writable(self, name: Hashable) -> None:
+        raise ValueError(
+            f"A matrix has no node attributes, so {short(name)} cannot be written. "
+            "Use the communities that are returned."
+        )
+
+    def write(self, name: Hashable, values: list[Any]) -> None:
+        self.check_writable(name)

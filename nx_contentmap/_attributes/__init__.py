@@ -1,0 +1,1 @@
+"""Node attributes: raw values in, sparse matrices out."""

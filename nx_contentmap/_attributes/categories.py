@@ -1,0 +1,99 @@
+"""Categories, and the vocabulary that they share with tags and words."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Hashable
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats, Ints, Sparse, csr, keep_entries
+from .._errors import check_size
+from .column import Column, Encoded, is_missing
+
+_WHOLE_NUMBER = re.compile(r"(-?\d+)[.,]0{1,2}")
+# Files often turn booleans into 1 and 0, and Python holds them equal too.
+_BOOLEANS = {"true": "1", "false": "0"}
+
+
+def encode_categories(column: Column, *, exact: bool) -> Encoded:
+    spellings, codes = column.distinct(
+        "a category is a single value. For several values a node, use Tags."
+    )
+    size = len(codes)
+    amounts, labels = count_values(
+        spellings, codes, np.arange(size + 1), np.ones(size), spelling_rule(exact)
+    )
+    return Encoded(amounts, labels)
+
+
+def fold(text: str) -> str:
+    """Take letter case and Unicode form out of a string."""
+    if text.isascii():
+        return text.lower()
+    return unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", text).casefold())
+
+
+def spelling_rule(exact: bool) -> Callable[[Any], Hashable]:
+    """Return a function that is equal on two spellings of one value."""
+    return (lambda value: value) if exact else canonical
+
+
+def canonical(value: Any) -> Hashable:
+    if type(value) is int and value.bit_length() < 1000:
+        return str(value)
+    if isinstance(value, bytes):
+        value = value.decode(errors="replace")
+    if isinstance(value, str):
+        text = " ".join(fold(value).split())
+        if text.endswith("0") and (whole := _WHOLE_NUMBER.fullmatch(text)):
+            return whole[1]
+        return _BOOLEANS.get(text, text)
+    if isinstance(value, Real | Decimal | np.bool_):
+        number: Any = value
+        if abs(number) < 1e300:
+            is_whole = isinstance(value, Integral) or number == int(number)
+            return str(int(number)) if is_whole else str(float(number))
+    return value  # type: ignore[no-any-return]
+
+
+def count_values(
+    spellings: list[Any],
+    codes: Ints,
+    indptr: Ints,
+    amounts: Floats,
+    rule: Callable[[Any], Hashable],
+) -> tuple[Sparse, list[Any]]:
+    """Return a nodes × values matrix, and each value's commonest spelling.
+
+    Each node's entries lie between two of `indptr`, and `codes` index `spellings`.
+    Values are sorted, so that the order in which a set gives them does not matter.
+    """
+    check_size(len(codes), "attribute values")
+    uses = np.bincount(codes, amounts > 0, len(spellings)).tolist()
+    variants: dict[Hashable, list[int]] = {}
+    for code, spelling in enumerate(spellings):
+        if uses[code] and not is_missing(spelling):
+            variants.setdefault(rule(spelling), []).append(code)
+    places, labels = [-1] * len(spellings), []
+    for place, key in enumerate(sorted(variants, key=_order)):
+        same = variants[key]
+        if len(same) > 1:
+            same.sort(key=lambda code: (-uses[code], repr(spellings[code])))
+        labels.append(spellings[same[0]])
+        for code in same:
+            places[code] = place
+    columns = np.array(places, np.int32).take(codes)
+    matrix = csr(amounts, columns, indptr, len(labels))
+    if not (keep := (columns >= 0) & (amounts > 0)).all():
+        matrix = keep_entries(matrix, keep)
+    matrix.sum_duplicates()
+    return matrix, labels
+
+
+def _order(key: Hashable) -> tuple[int, str]:
+    """Sort any mix of types, and numerals by their size."""
+    text = key if isinstance(key, str) else hex(key) if type(key) is int else repr(key)
+    return len(text), text

@@ -1,0 +1,127 @@
+"""An attribute's raw values, and what it becomes once a field has read it."""
+
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import numpy as np
+
+from .._arrays import Floats, Ints, Sparse, factorize
+from .._errors import short
+
+MOST_CHARACTERS = 10_000_000
+MOST_ITEMS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The numbers behind a field's bins."""
+
+    numbers: Floats  # NaN where missing
+    show_range: Callable[[float, float], str]
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """An attribute as amounts of values. A row without entries is missing."""
+
+    amounts: Sparse  # nodes × values, positive, each row sorted
+    labels: Sequence[Any]  # each value as the user would write it
+    counted: bool = False  # amounts are counts, so tf-idf applies
+    soft: bool = False  # a row is one value, spread over its near neighbours
+    scale: Scale | None = None
+
+
+@dataclass(frozen=True)
+class Column:
+    """One attribute's values in node order."""
+
+    name: Hashable
+    values: list[Any]
+    nodes: Sequence[Hashable]
+
+    def refuse(self, position: int, reason: str) -> NoReturn:
+        raise ValueError(
+            f"Attribute {short(self.name)} of node {short(self.nodes[position])} is "
+            f"{short(self.values[position])}: {reason}"
+        )
+
+    def check_limits(self) -> None:
+        """Refuse huge values before any work is spent on them."""
+        kinds = set(filter(_has_length, set(map(type, self.values))))
+        if not kinds:
+            return
+        for position, value in enumerate(self.values):
+            if type(value) in kinds and length(value) > MOST_ITEMS:
+                text = isinstance(value, str | bytes)
+                if not text or len(value) > MOST_CHARACTERS:
+                    self.refuse(
+                        position,
+                        f"the limit is {MOST_CHARACTERS:,} characters or "
+                        f"{MOST_ITEMS:,} items a value. Cut it short.",
+                    )
+
+    def distinct(self, reason: str) -> tuple[list[Any], Ints]:
+        """Return the distinct single values, and which one each node has.
+
+        A value with parts, other than a flat tuple, is refused for `reason`.
+        """
+        values = self.values
+        if has_collections(values):
+            values = [None if is_missing(value) else value for value in values]
+        if (bad := first_compound(values)) is not None:
+            self.refuse(bad, reason)
+        return factorize(values)
+
+
+def _has_length(kind: type) -> bool:
+    return hasattr(kind, "__len__")
+
+
+def length(value: Any) -> int:
+    try:
+        return value.size if isinstance(value, np.ndarray) else len(value)
+    except OverflowError:  # a vast range
+        return MOST_ITEMS + 1
+    except TypeError:  # a sparse row
+        return 1
+
+
+def is_collection_type(kind: type) -> bool:
+    return issubclass(kind, Collection) and not issubclass(kind, str | bytes)
+
+
+def has_collections(values: Iterable[Any]) -> bool:
+    return any(map(is_collection_type, set(map(type, values))))
+
+
+def first_compound(values: Sequence[Any]) -> int | None:
+    """Return where the first value lies that cannot serve as a single value.
+
+    This looks before hashing, since hashing a deep tuple can crash the interpreter.
+    """
+    suspects = {
+        kind
+        for kind in set(map(type, values))
+        if is_collection_type(kind)
+        or not issubclass(kind, Hashable)
+        or hasattr(kind, "__next__")
+    }
+    if suspects:
+        for position, value in enumerate(values):
+            if type(value) in suspects and not (
+                isinstance(value, tuple) and not has_collections(value)
+            ):
+                return position
+    return None
+
+
+def is_missing(value: Any) -> bool:
+    """Say whether a value is one of the ways to write that there is none."""
+    if isinstance(value, str | bytes):
+        return not value.strip()
+    if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
+        return True
+    if isinstance(value, Collection):
+        return not length(value)
+    return bool(value != value)  # NaN and NaT

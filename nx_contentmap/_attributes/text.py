@@ -1,0 +1,104 @@
+"""Text in any script, as counts of words."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Iterable
+from functools import cache
+from itertools import chain
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .._arrays import factorize
+from .._errors import short
+from .categories import count_values, fold
+from .column import Column, Encoded, first_compound, is_missing
+
+Tokenizer = Callable[[str], Iterable[Any]]
+
+# Articles, pronouns, auxiliaries, prepositions, conjunctions, a few adverbs, and the
+# pieces that an apostrophe leaves.
+ENGLISH = frozenset(
+    """
+    a an the this that these those each every either neither some any all both no none
+    other another such same own few many much more most several
+    i me my mine myself we us our ours ourselves you your yours yourself yourselves
+    he him his himself she her hers herself it its itself they them their theirs
+    themselves who whom whose which what whatever whoever
+    am is are was were be been being have has had having do does did doing done
+    can cannot could may might must shall should will would
+    about above across after against along among around as at before behind below
+    between beyond by down during for from in into of off on onto out over per since
+    through to toward towards under until up upon via with within without
+    and but or nor so yet if unless because although though while whereas whether than
+    then when where why how here there now again also just not only once too very thus
+    however therefore
+    s t d ll m re ve don doesn didn isn aren wasn weren hasn haven hadn couldn shouldn
+    wouldn
+    """.split()  # noqa: SIM905
+)
+
+# Thai, Lao, Myanmar, Khmer, kana and Han, which put no spaces between words.
+_UNSPACED = (
+    "\u0e01-\u0e3a\u0e40-\u0e4e\u0e81-\u0ecf\u1000-\u103f\u1780-\u17d3\u3005"
+    "\u3041-\u30fa\u30fc-\u30ff\u3400-\u4dbf\u4e00-\u9fff\U00020000-\U0003134f"
+)
+_ASCII_WORD = re.compile("[a-z0-9]+")
+
+
+def encode_text(
+    column: Column, *, tokenizer: Tokenizer | None, stop_words: Collection[str]
+) -> Encoded:
+    rows = [_tokens(column, position, tokenizer) for position in range(len(column.values))]
+    spellings, codes = factorize(chain.from_iterable(rows))
+    wanted = [not (isinstance(w, str) and fold(w) in stop_words) for w in spellings]
+    indptr = np.cumsum([0, *map(len, rows)])
+    amounts = np.array(wanted, float).take(codes)
+    matrix, labels = count_values(spellings, codes, indptr, amounts, lambda word: word)
+    return Encoded(matrix, labels, counted=True)
+
+
+def _tokens(column: Column, position: int, tokenizer: Tokenizer | None) -> list[Any]:
+    text = column.values[position]
+    if is_missing(text):
+        return []
+    if isinstance(text, list | tuple) and all(isinstance(part, str) for part in text):
+        text = " ".join(text)
+    elif isinstance(text, Real) and abs(text) < 1e300:  # type: ignore[operator]
+        text = str(text)  # a table reads the title "1984" as a number
+    if not isinstance(text, str):
+        column.refuse(position, "Text reads strings. Decode it, or use Tags.")
+    if tokenizer is None:
+        return words(text)
+    tokens = tokenizer(text)
+    if isinstance(tokens, Iterable) and not isinstance(tokens, str):
+        tokens = list(tokens)
+        if first_compound(tokens) is None:
+            return tokens
+    column.refuse(
+        position, f"the tokenizer gave {short(tokens)}. It must give a list of words."
+    )
+
+
+def words(text: str) -> list[str]:
+    """Return the words in lower case; pairs of characters where there are no spaces."""
+    text = fold(text)
+    if text.isascii():
+        return _ASCII_WORD.findall(text)
+    found = []
+    for run, word in _word_pattern().findall(text):
+        if word:
+            found.append(word)
+        else:
+            found += [run[start : start + 2] for start in range(max(len(run) - 1, 1))]
+    return found
+
+
+@cache
+def _word_pattern() -> re.Pattern[str]:
+    # \w leaves out combining marks, and so would cut up every word of Hindi or Tamil.
+    characters = map(chr, range(0x300, 0x12000))
+    marks = "".join(c for c in characters if unicodedata.category(c).startswith("M"))
+    letter = rf"[^\W_{_UNSPACED}]"
+    return re.compile(rf"([{_UNSPACED}]+)|({letter}(?:{letter}|[{marks}])*+)")
