@@ -1,4 +1,4 @@
-"""A read-only dict. Unlike a mapping proxy, it pickles, and passes for a dict."""
+"""What keeps results read-only."""
 
 from typing import Any, NoReturn, TypeVar
 
@@ -7,6 +7,8 @@ Value = TypeVar("Value")
 
 
 class FrozenDict(dict[Key, Value]):
+    """Unlike a mapping proxy, it pickles, and passes for a dict."""
+
     def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise TypeError("A result is read-only. Change a copy instead: dict(...).")
 
@@ -15,3 +17,13 @@ class FrozenDict(dict[Key, Value]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (dict(self),)
+
+
+class Immutable:
+    """Refuses new values for attributes. `cached_property` still works."""
+
+    def __setattr__(self, name: str, value: Any) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable.")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ._arrays import (
+    Bools,
     Floats,
     Ints,
     Sparse,
@@ -71,6 +72,20 @@ class Network:
     def crossing(self) -> slice:
         """The rows of `rates` that fall when a link becomes internal."""
         return slice(EXIT, (ENTER if self.directed else EXIT) + 1)
+
+    @property
+    def isolated(self) -> Bools:
+        """Which nodes have no flow and no links, so that their module costs nothing."""
+        return (self.flow == 0) & (np.diff(self.links.indptr) == 1)
+
+    @property
+    def rewards_unlinked(self) -> bool:
+        """Whether joining modules with no link between them can shorten the code.
+
+        It cannot while no module is entered more often than it is visited.
+        """
+        enters = self.rates[ENTER if self.directed else EXIT]
+        return bool(self.teleported or (enters > self.flow * (1 + 1e-9)).any())
 
     def without_content(self) -> "Network":
         return replace(self, content=None)

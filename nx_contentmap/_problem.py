@@ -13,7 +13,7 @@ from ._adapters.base import checked_weights
 from ._arrays import Floats, Ints, label_count
 from ._attributes.column import is_missing
 from ._attributes.reading import Attribute, read_attributes, search_content
-from ._codelength import Terms, content_bits, link_terms
+from ._codelength import content_bits
 from ._errors import short
 from ._flow import Walk, flow_network
 from ._network import Content, Network
@@ -44,9 +44,6 @@ class Problem:
             entropy = content_bits(content.scaled(flow).aggregate(modules, count))
             bits.append(attribute.share * max(entropy, 0.0))
         return bits
-
-    def terms(self, modules: Ints) -> Terms:
-        return Terms(*link_terms(self.network, modules), sum(self.field_bits(modules), 0.0))
 
     def check_content_weight(self, value: Any) -> float:
         weight = _options.number("content_weight", value, at_most=1e12)

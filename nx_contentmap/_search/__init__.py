@@ -1,0 +1,1 @@
+"""The searches: a flow network in, a module for each node out."""

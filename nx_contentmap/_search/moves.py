@@ -77,14 +77,14 @@ def _add_content(
     joiners, bounds = rows.take(joins), changes.take(joins)
     if limit_lookups:
         allowed = _LOOKUPS_PER_NODE // (codebooks.lengths.take(nodes) + 1)
-        kept = _best_few(joiners, bounds, np.maximum(allowed, _FEWEST_COMPARED))
+        kept = best_few(joiners, bounds, np.maximum(allowed, _FEWEST_COMPARED))
         joins, joiners, bounds = joins[kept], joiners[kept], bounds[kept]
     bounds += codebooks.bits(nodes.take(joiners), targets.take(joins), inside=False)
     changes.fill(np.inf)
     changes[own], changes[joins] = split, bounds
 
 
-def _best_few(rows: Ints, bounds: Floats, allowed: Ints) -> Ints | slice:
+def best_few(rows: Ints, bounds: Floats, allowed: Ints) -> Ints | slice:
     """Select the `allowed` lowest of each row's negative bounds."""
     if (np.bincount(rows, minlength=len(allowed)) <= allowed).all():
         return slice(None)

@@ -68,9 +68,13 @@ class Partition:
         neighbours = links.indices.take(entries).astype(np.intp)
         return rows, neighbours, links.data.take(entries)
 
-    def neighbouring(self, nodes: Ints) -> Candidates:
-        """Price each node's move to every module that it is linked with."""
+    def neighbouring(self, nodes: Ints, also: Ints | None = None) -> Candidates:
+        """Price each node's move to its neighbours' modules, and to its row of `also`."""
         rows, neighbours, flows = self.links_of(nodes)
+        if also is not None:
+            rows = np.append(rows, np.arange(len(nodes)).repeat(also.shape[1]))
+            neighbours = np.append(neighbours, also)
+            flows = np.append(flows, np.zeros(also.size))
         bits = self.capacity.bit_length()
         rows <<= bits
         rows |= self.modules.take(neighbours)
