@@ -30,13 +30,19 @@ def refine(points: Points, centres: Floats, steps: int = _STEPS) -> Clusters:
     total, inertia = float(_squared_norms(points).sum()), np.inf
     for _ in range(steps):
         labels = nearest(points, centres)
-        sizes = np.bincount(labels, minlength=len(centres))[:, None]
-        sums = _dense(members(labels, len(centres)).astype(points.dtype) @ points)
-        centres = np.where(sizes, sums / np.maximum(sizes, 1), centres).astype(sums.dtype)
-        before, inertia = inertia, total - float((centres * sums).sum(dtype=float))
+        sizes = np.bincount(labels, minlength=len(centres))
+        centres = np.where(sizes[:, None], centres_of(points, labels, len(sizes)), centres)
+        before, inertia = inertia, total - float(sizes @ _squared_norms(centres))
         if before - inertia <= _SETTLED * inertia:
             break
     return Clusters(labels, centres, max(inertia, 0))
+
+
+def centres_of(points: Points, labels: Ints, count: int) -> Floats:
+    """Return each cluster's mean, or zeros if it is empty."""
+    sums = _dense(members(labels, count).astype(points.dtype) @ points)
+    sums /= np.maximum(np.bincount(labels, minlength=count), 1)[:, None]
+    return sums
 
 
 def nearest(points: Points, centres: Floats) -> Ints:

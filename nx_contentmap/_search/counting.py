@@ -5,9 +5,10 @@ import numpy as np
 from .._arrays import Floats, members, renumber
 from .._kmeans import kmeans
 from .._network import Content, Network
-from .embedding import embed, principal, unit_rows
+from .embedding import Embedder, principal, unit_rows
 
 MOST = 60
+_RANK, _STEPS = 64, 10
 _PIECES = 80
 _SAMPLE = 20_000
 # Clusters whose centres have a cosine above this are about the same thing.
@@ -20,10 +21,20 @@ def choose_count(
     """Count the clear groups if there are any, and otherwise the unlike directions."""
     if network.size < 4:
         return 1
-    points = embed(network, content, 1, rng)
+    points = _points(network, content, rng)
+    count = _at_gap(points)
+    if count is None and content:  # noisy content can hide groups that links show
+        count = _at_gap(_points(network, None, rng))
+    return count or _unlike_clusters(points, rng)
+
+
+def _points(
+    network: Network, content: Content | None, rng: np.random.Generator
+) -> Floats:
+    points = Embedder(network, content, _STEPS).points(_RANK, rng)
     if len(points) > _SAMPLE:
-        points = points[rng.choice(len(points), _SAMPLE, replace=False)]
-    return _at_gap(points) or _unlike_clusters(points, rng)
+        return points[rng.choice(len(points), _SAMPLE, replace=False)]
+    return points
 
 
 def _at_gap(points: Floats) -> int | None:

@@ -4,12 +4,13 @@ At a fixed count the start decides the result, and these points give the start.
 """
 
 import numpy as np
-from scipy import sparse
 
 from .._arrays import (
     Floats,
+    Ints,
     Sparse,
     entry_rows,
+    members,
     ratio,
     row_sums,
     scale_rows,
@@ -18,30 +19,61 @@ from .._arrays import (
 from .._network import Content, Network
 from .._progress import tick
 
-_RANK = 64
 _POWER_STEPS = 2
-_SMOOTHING_STEPS = 10
 # At each step a node keeps this much of its own content. That stops dense graphs from
 # blurring, and lets sparse ones reach far, so one number of steps serves both.
 _OWN_SHARE = 0.15
-# With fewer values a node than this, content cannot span the graph's groups alone.
-_RICH = 8
+# With fewer values than these, a node and in all, content cannot span the groups alone.
+_RICH_NODE, _RICH_VOCABULARY = 8, 64
 
 
-def embed(
-    network: Network, content: Content | None, count: int, rng: np.random.Generator
-) -> Floats:
-    """Return unit rows, with dimensions enough for `count` clusters."""
-    rank = max(_RANK, 2 * count)
-    smoother = _smoother(network.links)
-    views = []
-    if content and content.values.nnz:
-        views.append(content.values)
-    if not views or views[0].nnz < _RICH * network.size or views[0].shape[1] < _RANK:
-        # An isolated node has only its self link, which says nothing.
-        views.append(scale_rows(smoother, (np.diff(smoother.indptr) > 1).astype("f")))
-    points = [_smooth(_reduce(view, rank, rng), smoother) for view in views]
-    return points[0] if len(points) == 1 else unit_rows(np.hstack(points))
+class Embedder:
+    """`content` is unweighted: nodes without flow count like any other."""
+
+    def __init__(self, network: Network, content: Content | None, steps: int) -> None:
+        self._smoother, self._steps = _smoother(network.links), steps
+        views = [content.values] if content and content.values.nnz else []
+        self.is_rich = bool(views) and (
+            views[0].nnz >= _RICH_NODE * network.size
+            and views[0].shape[1] >= _RICH_VOCABULARY
+        )
+        if not self.is_rich:
+            # An isolated node has only its self link, which says nothing.
+            linked = np.diff(network.links.indptr) > 1
+            views.append(scale_rows(self._smoother, linked.astype(float)))
+        self._views = [unit_sparse_rows(view).astype(np.float32) for view in views]
+
+    def points(self, rank: int, rng: np.random.Generator) -> Floats:
+        """Return unit rows: principal components, averaged over the surroundings."""
+        parts = [self._smooth(_reduce(view, rank, rng)) for view in self._views]
+        return parts[0] if len(parts) == 1 else unit_rows(np.hstack(parts))
+
+    def affinities(self, labels: Ints, count: int) -> Floats:
+        """Return unit rows: likeness in content to the rest of each cluster, averaged.
+
+        This brings back the rare values that the principal components leave out.
+        """
+        rows, belonging = self._views[0], members(labels, count).astype(np.float32)
+        likeness = rows @ (belonging @ rows).toarray().T
+        own = np.arange(len(labels)), labels
+        likeness[own] -= row_sums(rows) > 0
+        sizes = np.maximum(np.bincount(labels, minlength=count), 2).astype(np.float32)
+        likeness[own] *= sizes[labels] / (sizes[labels] - 1)
+        likeness /= sizes
+        likeness -= likeness.mean(axis=0)
+        likeness -= likeness.mean(axis=1, keepdims=True)
+        likeness /= max(likeness.std(), 1e-12)
+        return self._smooth(unit_rows(likeness))
+
+    def _smooth(self, own: Floats) -> Floats:
+        points, own = own, own * (_OWN_SHARE / (1 - _OWN_SHARE))
+        for _ in range(self._steps):
+            tick()
+            points = self._smoother @ points
+            points += own
+            unit_rows(points)
+        points -= points.mean(axis=0)
+        return unit_rows(points)
 
 
 def principal(points: Floats, count: int) -> tuple[Floats, Floats]:
@@ -74,10 +106,9 @@ def _smoother(links: Sparse) -> Sparse:
     return with_data(links, weights.astype(np.float32))
 
 
-def _reduce(values: Sparse, rank: int, rng: np.random.Generator) -> Floats:
+def _reduce(rows: Sparse, rank: int, rng: np.random.Generator) -> Floats:
     """Return the rows' principal components, by a randomised SVD."""
-    present = (row_sums(values) > 0).astype(np.float32)
-    rows = unit_sparse_rows(values).astype(np.float32)
+    present = (row_sums(rows) > 0).astype(np.float32)
     mean = (present @ rows) / max(present.sum(), 1)
 
     def project(axes: Floats) -> Floats:
@@ -90,7 +121,7 @@ def _reduce(values: Sparse, rank: int, rng: np.random.Generator) -> Floats:
     axes = rng.standard_normal((rows.shape[1], rank + 8), np.float32)
     for _ in range(_POWER_STEPS + 1):
         tick()
-        axes = _orthonormal(sparse.csc_array(rows.T) @ project(axes))
+        axes = _orthonormal(rows.T @ project(axes))
     return unit_rows(principal(project(axes), rank)[0])
 
 
@@ -99,14 +130,3 @@ def _orthonormal(columns: Floats) -> Floats:
     squares, axes = np.linalg.eigh((columns.T @ columns).astype(float))
     floor = max(1e-5 * squares[-1], 1e-20)
     return columns @ (axes / np.sqrt(np.maximum(squares, floor))).astype(columns.dtype)
-
-
-def _smooth(own: Floats, smoother: Sparse) -> Floats:
-    points, own = own, own * (_OWN_SHARE / (1 - _OWN_SHARE))
-    for _ in range(_SMOOTHING_STEPS):
-        tick()
-        points = smoother @ points
-        points += own
-        unit_rows(points)
-    points -= points.mean(axis=0)
-    return unit_rows(points)

@@ -4,9 +4,9 @@ import numpy as np
 
 from .._arrays import Ints, entry_rows, label_count, renumber, run_starts
 from .._codelength import TOLERANCE, codelength
-from .._kmeans import kmeans, nearest
+from .._kmeans import centres_of, kmeans, nearest, refine
 from .._network import Content, Network
-from .embedding import embed, principal, unit_rows
+from .embedding import Embedder, principal, unit_rows
 from .merging import merge_small, merge_to_count
 from .partition import Partition
 from .recursive import grow_modules, recursive_search
@@ -16,7 +16,8 @@ from .sweeps import FixedCountSweeper, within_quota
 # and nodes look at neighbouring modules only.
 _MOST_CLUSTERED = 100
 _MOST_CELLS = 200_000_000
-_RESTARTS = 5
+_LARGE = 1_000_000  # link ends
+_RESTARTS = 8
 _SAMPLE = 20_000  # points that place the centres
 _MOST_PASSES = 20
 _MOST_SWEEPS = 10
@@ -50,7 +51,7 @@ def fixed_count_search(
     else:
         if few:
             starts.append(_clustered(network, content, count, rng))
-        # On links alone the shorter code is also the truer, so both starts compete.
+        # On links alone, merged modules often code better than clusters do.
         if not few or not content:
             modules = recursive_search(network.without_content(), rng)
             starts.append(_resize(network, content, modules, count, rng))
@@ -88,12 +89,20 @@ def settle(
 def _clustered(
     network: Network, content: Content | None, count: int, rng: np.random.Generator
 ) -> Ints:
-    points = unit_rows(principal(embed(network, content, count, rng), 2 * count)[0])
+    # Twice the rank and the steps are a little truer, and cost four times as much.
+    rank, steps = (128, 20) if network.links.nnz < _LARGE else (64, 10)
+    embedder = Embedder(network, content, steps)
+    points = embedder.points(max(rank, 2 * count), rng)
+    points = unit_rows(principal(points, 3 * count)[0])
     sample = points
     if len(points) > _SAMPLE:
         sample = points[rng.choice(len(points), _SAMPLE, replace=False)]
     fits = [kmeans(sample, count, rng) for _ in range(_RESTARTS)]
-    return nearest(points, min(fits, key=lambda fit: fit.inertia).centres)
+    labels = nearest(points, min(fits, key=lambda fit: fit.inertia).centres)
+    for _ in range(2 * embedder.is_rich):
+        both = np.hstack([points, embedder.affinities(labels, count) / 2])
+        labels = refine(both, centres_of(both, labels, count), steps=10).labels
+    return labels
 
 
 def _resize(

@@ -21,10 +21,12 @@ from .embedding import unit_sparse_rows
 from .moves import best_few, least_per_row
 from .partition import Partition
 
-# Up to this many look-ups a round, every pair of modules is priced.
-_ALL_PAIRS = 2_000_000
+# While this many look-ups pay for it, all pairs are priced, for one merge at a time.
+_EXACT = 10_000_000
+_ALL_COSINES = 2_000_000
 _SHORTLIST = 8
 _BLOCK = 1 << 18
+_NEVER = 1e3  # bits: more than any merge costs
 
 
 def merge_to_count(
@@ -67,61 +69,56 @@ class _Merger:
     def round(self, movers: Ints, most: int) -> None:
         """Make up to `most` of the movers' cheapest merges."""
         tick()
-        partners, costs = self._partners(movers)
-        order = costs.argsort(kind="stable")[:most]
-        movers, partners = movers[order], partners[order]
-        # A module may move or receive, whichever is cheaper, but not both.
-        ranks = np.arange(len(movers))
-        moving, receiving = np.full((2, self.network.size), len(movers))
-        moving[movers] = ranks
-        np.minimum.at(receiving, partners, ranks)
-        going = (ranks < receiving[movers]) & (ranks < moving[partners])
-        groups = np.arange(self.network.size)
-        groups[movers[going]] = partners[going]
-        self._join(renumber(groups))
-
-    def _partners(self, movers: Ints) -> tuple[Ints, Floats]:
         network = self.network
         partners, likeness = self._most_alike(movers)
         # A module without flow costs nothing anywhere, so likeness alone places it.
-        costs = -1 - likeness
-        flowing = (network.flow[movers] > 0) | (np.diff(network.links.indptr)[movers] > 1)
-        flowing = flowing.nonzero()[0]
-        if not len(flowing):
-            return partners, costs
+        if (idle := network.isolated[movers]).any():
+            movers, partners, costs = movers[idle], partners[idle], -likeness[idle]
+        else:
+            lookups = 8 * len(movers)
+            if network.content:
+                lookups += int(np.diff(network.content.values.indptr)[movers].sum())
+            exact = lookups * network.size * len(movers) <= _EXACT
+            partners, costs = self._cheapest(movers, None if exact else partners)
+            most = 1 if exact else most
+        chosen = costs.argsort(kind="stable")[:most]
+        self._join(_stars(movers[chosen], partners[chosen], network.size))
+
+    def _cheapest(self, movers: Ints, alike: Ints | None) -> tuple[Ints, Floats]:
+        """Price all partners; or only neighbours, `alike`, and the next in flow."""
+        network = self.network
         partition = Partition(network, np.arange(network.size))
-        lengths = partition.codebooks.lengths[movers] if partition.codebooks else 0 * movers
-        everyone = (lengths + 4).sum() * network.size <= _ALL_PAIRS
-        # Of the unlinked modules, light ones cost the fewest link bits.
-        by_flow = np.where(network.flow > 0, network.flow, np.inf).argsort(kind="stable")
-        neighbour_in_flow = by_flow[by_flow.argsort() - 1]
-        work = np.diff(partition.indptr)[movers[flowing]] + everyone * network.size
-        for block in blocks(work, _BLOCK):
-            chosen = flowing[block]
-            nodes = movers[chosen]
-            others = (
-                np.tile(np.arange(network.size), (len(nodes), 1))
-                if everyone
-                else np.column_stack([partners[chosen], neighbour_in_flow[nodes]])
-            )
-            partners[chosen], costs[chosen] = _cheapest(
-                partition, nodes, others, limit=not everyone
-            )
+        if alike is None:
+            others = np.tile(np.arange(network.size), (len(movers), 1))
+        else:
+            # Among unlinked modules, light ones are the cheapest to join.
+            others = np.column_stack([alike, _paired(network.flow.argsort(kind="stable"), movers)])
+        partners, costs = np.empty_like(movers), np.empty(len(movers))
+        for block in blocks(np.diff(partition.indptr)[movers], _BLOCK):
+            nodes = movers[block]
+            rows, targets, changes, own = partition.neighbouring(nodes, also=others[block])
+            changes[own] = _NEVER
+            if partition.codebooks:
+                if alike is not None:
+                    kept = best_few(rows, changes - 2 * _NEVER, np.full(len(nodes), _SHORTLIST))
+                    rows, targets, changes = rows[kept], targets[kept], changes[kept]
+                changes += partition.codebooks.bits(nodes[rows], targets, inside=False)
+            changes[targets == nodes[rows]] = np.inf
+            best = least_per_row(rows, changes, len(nodes))
+            partners[block], costs[block] = targets[best], changes[best]
         return partners, costs
 
     def _most_alike(self, movers: Ints) -> tuple[Ints, Floats]:
         """Return the module with the most similar content, and their cosine."""
-        # With nothing in common, movers are paired off; the odd one joins a small module.
-        sizes = np.bincount(self.modules)
-        by_size = np.lexsort((sizes, self.network.flow > 0))
-        places = by_size.argsort()[movers] ^ 1
-        partners = by_size[np.where(places < len(sizes), places, len(sizes) - 2)]
+        # With nothing in common, those without flow pair off, and then small ones do.
+        by_size = np.lexsort((np.bincount(self.modules), ~self.network.isolated))
+        partners = _paired(by_size, movers)
         likeness = np.zeros(len(movers))
         if self._values is None or not self._values.nnz:
             return partners, likeness
         units = unit_sparse_rows(self._values)
         holders, rows = units.T.tocsr(), units[movers]
-        if np.diff(holders.indptr)[rows.indices].sum() > _ALL_PAIRS:
+        if np.diff(holders.indptr)[rows.indices].sum() > _ALL_COSINES:
             holders = _strongest(holders)
         for block in blocks(np.diff(rows.indptr), _BLOCK):
             cosines = rows[block] @ holders
@@ -142,20 +139,23 @@ def _strongest(rows: Sparse) -> Sparse:
     return keep_entries(rows, keep)
 
 
-def _cheapest(
-    partition: Partition, nodes: Ints, others: Ints, *, limit: bool
-) -> tuple[Ints, Floats]:
-    """Return each node's cheapest partner among its neighbours and these others."""
-    rows, targets, changes, own = partition.neighbouring(nodes, also=others)
-    # Joining a module without flow is free, but only puts the choice off.
-    changes += 1e3 * (partition.network.flow[targets] == 0)
-    changes[own] = 1e6
-    if partition.codebooks:
-        if limit:
-            allowed = np.full(len(nodes), _SHORTLIST)
-            kept = best_few(rows, changes - 2e6, allowed)
-            rows, targets, changes = rows[kept], targets[kept], changes[kept]
-        changes += partition.codebooks.bits(nodes[rows], targets, inside=False)
-        changes[targets == nodes[rows]] = np.inf
-    best = least_per_row(rows, changes, len(nodes))
-    return targets[best], changes[best]
+def _paired(order: Ints, modules: Ints) -> Ints:
+    """Pair modules off along an order. An odd one out gets the one before it."""
+    places = order.argsort()[modules] ^ 1
+    return order[np.where(places < len(order), places, len(order) - 2)]
+
+
+def _stars(first: Ints, second: Ints, size: int) -> Ints:
+    """Group some of these pairs, such that no module both moves and receives."""
+    wanted = np.bincount(np.append(first, second), minlength=size)
+    swap = wanted[first] > wanted[second]
+    movers, hosts = np.where(swap, second, first), np.where(swap, first, second)
+    # Precedence by cost would let a chain of rising costs merge one pair a round.
+    ranks = np.random.default_rng(0).permutation(len(movers))
+    moving, hosting = np.full((2, size), len(movers))
+    np.minimum.at(moving, movers, ranks)
+    np.minimum.at(hosting, hosts, ranks)
+    going = (ranks == moving[movers]) & (ranks < hosting[movers]) & (ranks < moving[hosts])
+    groups = np.arange(size)
+    groups[movers[going]] = hosts[going]
+    return renumber(groups)

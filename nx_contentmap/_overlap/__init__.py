@@ -1,0 +1,1 @@
+"""Overlapping communities: CESNA, of Yang, McAuley and Leskovec."""

@@ -1,0 +1,235 @@
+"""CESNA's two likelihoods and their gradients, never over a list of all pairs.
+
+Both can be restricted to a part of the pairs. Every node and attribute is dealt into
+one of ten folds, and a pair is held out if its two folds sum to a multiple of ten.
+So a sum over held-out pairs needs only a sum per fold.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .._arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Sparse,
+    entry_rows,
+    keep_entries,
+    members,
+    row_entries,
+    with_data,
+)
+
+FOLDS = 10
+_CELLS = 1 << 16  # in a dense block
+
+
+@dataclass(frozen=True)
+class Part:
+    """The held-out pairs, or all the others."""
+
+    node_folds: Ints
+    attribute_folds: Ints
+    held_out: bool
+
+    def has(self, first: Ints, second: Ints) -> Bools:
+        """Say which pairs of folds belong to this part."""
+        return ((first + second) % FOLDS == 0) == self.held_out
+
+
+@dataclass(frozen=True)
+class LinkModel:
+    """Two nodes are linked with probability 1 − exp(−background − F_u · F_v)."""
+
+    links: Sparse  # symmetric, without self-loops
+    part: Part | None = None
+
+    def restricted(self, part: Part) -> "LinkModel":
+        folds = part.node_folds
+        keep = part.has(folds[self.sources], folds[self.links.indices])
+        return LinkModel(keep_entries(self.links, keep), part)
+
+    @cached_property
+    def sources(self) -> Ints:
+        return entry_rows(self.links).astype(np.intp)
+
+    @cached_property
+    def background(self) -> float:
+        """The rate that links nodes of no common community with probability 1/n."""
+        return -float(np.log1p(-1 / max(self.links.shape[0], 2)))
+
+    @cached_property
+    def _once(self) -> tuple[Ints, Ints, Ints]:
+        """Each link's two ends, and the link that each entry stands for."""
+        sources, targets = self.sources, self.links.indices.astype(np.intp)
+        upper = (sources < targets).nonzero()[0]
+        link = np.empty(len(sources), np.intp)
+        link[upper] = np.arange(len(upper))
+        link[sources > targets] = targets[upper].argsort(kind="stable")
+        return sources[upper], targets[upper], link
+
+    @cached_property
+    def _pairs(self) -> float:
+        return float(self.partners(np.ones((self.links.shape[0], 1))).sum() / 2)
+
+    def rates(self, strengths: Floats) -> Floats:
+        """Return background + F_u · F_v, once for each link."""
+        sources, targets, _ = self._once
+        return self.background + _dots(strengths, sources, strengths, targets)
+
+    def partners(self, strengths: Floats) -> Floats:
+        """Return, for each node, the sum of the rows of all that it is paired with."""
+        if self.part is None:
+            return strengths.sum(axis=0) - strengths
+        folds, every = self.part.node_folds, np.arange(FOLDS)
+        sums = self.part.has(every[:, None], every) @ (members(folds, FOLDS) @ strengths)
+        return sums[folds] - strengths * self.part.has(folds, folds)[:, None]
+
+    def log_likelihood(self, strengths: Floats, rates: Floats) -> float:
+        """Charge every pair as unlinked, and then correct the links."""
+        unlinked = (strengths * self.partners(strengths)).sum() / 2
+        return float(_log_odds(rates).sum() - unlinked - self.background * self._pairs)
+
+    def gradient(self, strengths: Floats, rates: Floats) -> Floats:
+        pulls = (-1 / np.expm1(-rates)).take(self._once[2])
+        return with_data(self.links, pulls) @ strengths - self.partners(strengths)
+
+    def odds_by_node(self, rates: Floats) -> Floats:
+        """Return the sum of the log odds of each node's links."""
+        odds = _log_odds(rates).take(self._once[2])
+        return np.bincount(self.sources, odds, self.links.shape[0])
+
+    def odds_if_moved(self, nodes: Ints, rows: Floats, strengths: Floats) -> Floats:
+        """Return `odds_by_node` for each of these nodes if it alone took its row."""
+        entries, counts = row_entries(self.links.indptr, nodes)
+        owners = np.arange(len(nodes)).repeat(counts)
+        dots = _dots(rows, owners, strengths, self.links.indices.take(entries))
+        return np.bincount(owners, _log_odds(self.background + dots), len(nodes))
+
+
+@dataclass(frozen=True)
+class AttributeModel:
+    """Node u has attribute k with probability sigmoid(W_k · [F_u, 1]).
+
+    `weights` are (communities + 1) × attributes, with the intercepts last.
+    """
+
+    has: Sparse  # nodes × attributes, of ones
+    known: Bools  # nodes × fields; a missing value is in no likelihood
+    fields: Ints  # of each attribute
+    importance: Floats  # of each attribute
+    part: Part | None = None
+
+    def restricted(self, part: Part) -> "AttributeModel":
+        rows, columns = entry_rows(self.has), self.has.indices
+        keep = part.has(part.node_folds[rows], part.attribute_folds[columns])
+        return replace(self, has=keep_entries(self.has, keep), part=part)
+
+    def log_likelihood(self, strengths: Floats, weights: Floats) -> float:
+        return float(self.by_attribute(strengths, weights).sum())
+
+    def by_node(self, nodes: Ints, rows: Floats, weights: Floats) -> Floats:
+        """Return the log likelihood of each of these nodes, given its row."""
+        inputs = _with_ones(rows)
+        bits = np.einsum("ij,ij->i", inputs, self._held(weights, nodes))
+        for block, logits, counted in self._blocks(nodes, inputs, weights):
+            bits[block] -= (_softplus(logits) * counted).sum(axis=1)
+        return bits
+
+    def by_attribute(self, strengths: Floats, weights: Floats) -> Floats:
+        """Return the log likelihood of each attribute."""
+        inputs = _with_ones(strengths)
+        bits = (self._holders(inputs) * weights).sum(axis=0)
+        for _, logits, counted in self._blocks(self._everyone, inputs, weights):
+            bits -= (_softplus(logits) * counted).sum(axis=0)
+        return bits
+
+    def strength_gradient(self, strengths: Floats, weights: Floats) -> Floats:
+        gradient = self._held(weights, self._everyone)
+        inputs = _with_ones(strengths)
+        for block, logits, counted in self._blocks(self._everyone, inputs, weights):
+            gradient[block] -= (_sigmoid(logits) * counted) @ weights.T
+        return gradient[:, :-1]
+
+    def weight_gradient(
+        self, strengths: Floats, weights: Floats
+    ) -> tuple[Floats, Floats]:
+        """Return the gradient, and how sharply the likelihood bends along each weight."""
+        inputs = _with_ones(strengths)
+        gradient, curvature = self._holders(inputs), np.zeros_like(weights)
+        for block, logits, counted in self._blocks(self._everyone, inputs, weights):
+            chances = _sigmoid(logits)
+            expected = chances * counted
+            gradient -= inputs[block].T @ expected
+            curvature += (inputs[block] ** 2).T @ (expected * (1 - chances))
+        return gradient, curvature
+
+    def base_rates(self) -> Floats:
+        """Return each attribute's intercept where there are no communities."""
+        held = np.bincount(self.has.indices, minlength=self.has.shape[1])
+        return np.log((held + 0.5) / (self.known.sum(axis=0)[self.fields] - held + 0.5))
+
+    @cached_property
+    def _everyone(self) -> Ints:
+        return np.arange(self.has.shape[0])
+
+    @cached_property
+    def _by_column(self) -> Sparse:
+        return self.has.T.tocsr()
+
+    def _held(self, weights: Floats, nodes: Ints) -> Floats:
+        has = self.has if len(nodes) == self.has.shape[0] else self.has[nodes]
+        return has @ (weights * self.importance).T
+
+    def _holders(self, inputs: Floats) -> Floats:
+        return (self._by_column @ inputs).T * self.importance
+
+    def _blocks(
+        self, nodes: Ints, inputs: Floats, weights: Floats
+    ) -> Iterator[tuple[slice, Floats, Floats]]:
+        """Yield a few nodes' logits at a time, with how much each pair counts."""
+        step = max(_CELLS // max(weights.shape[1], 1), 8)
+        for start in range(0, len(nodes), step):
+            block = slice(start, start + step)
+            counted = self.known[nodes[block]]
+            if counted.shape[1] > 1:
+                counted = counted[:, self.fields]
+            if self.part:
+                folds = self.part.node_folds[nodes[block]]
+                counted = counted & self._folds_counted[folds]
+            yield block, inputs[block] @ weights, counted * self.importance
+
+    @cached_property
+    def _folds_counted(self) -> Bools:
+        assert self.part is not None
+        return self.part.has(np.arange(FOLDS)[:, None], self.part.attribute_folds)
+
+
+def _dots(left: Floats, rows: Ints, right: Floats, others: Ints) -> Floats:
+    dots = np.empty(len(rows))
+    step = _CELLS // (2 * left.shape[1] + 1) + 1
+    for start in range(0, len(rows), step):
+        block = slice(start, start + step)
+        pair = left.take(rows[block], axis=0), right.take(others[block], axis=0)
+        np.einsum("ij,ij->i", *pair, out=dots[block])
+    return dots
+
+
+def _log_odds(rates: Floats) -> Floats:
+    """Return log(exp(rate) − 1), without overflow."""
+    return rates + np.log(1 - np.exp(-rates))
+
+
+def _softplus(logits: Floats) -> Floats:
+    return np.maximum(logits, 0) + np.log(1 + np.exp(-np.abs(logits)))
+
+
+def _sigmoid(logits: Floats) -> Floats:
+    return 1 / (1 + np.exp(np.minimum(-logits, 700)))
+
+
+def _with_ones(rows: Floats) -> Floats:
+    return np.column_stack([rows, np.ones(len(rows))])

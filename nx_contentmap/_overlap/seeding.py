@@ -1,0 +1,50 @@
+"""CESNA's start: locally minimal neighbourhoods, after Gleich and Seshadhri."""
+
+import numpy as np
+
+from .._arrays import Floats, Sparse, blocks, entry_rows, keep_entries, ratio, row_sums
+
+# A pair or a triangle that stands apart has no cut at all, and says little.
+_FEWEST_NEIGHBOURS = 4
+_WEDGES = 1 << 22
+
+
+def conductances(links: Sparse) -> Floats:
+    """Return the conductance of each node together with its neighbours."""
+    degrees = np.diff(links.indptr).astype(float)
+    volumes = degrees + links @ degrees
+    cuts = volumes - 2 * (degrees + _triangles(links))
+    smaller = np.minimum(volumes, links.nnz - volumes)
+    return np.where(smaller > 0, ratio(cuts, smaller), 1)
+
+
+def _triangles(links: Sparse) -> Floats:
+    """Count each node's triangles along links that rise in degree, so hubs are cheap."""
+    ranks = np.diff(links.indptr).argsort(kind="stable").argsort()
+    rising = keep_entries(links, ranks[entry_rows(links)] < ranks[links.indices])
+    counts = np.zeros(len(ranks))
+    # In a triangle of lowest, middle and highest node, each closes a path of two.
+    for block in blocks(links @ np.diff(rising.indptr), _WEDGES):
+        closed = (links[block] @ rising).multiply(links[block])
+        counts[block] = row_sums(closed.tocsr())
+    return counts
+
+
+def start(
+    links: Sparse, conductance: Floats, count: int, rng: np.random.Generator
+) -> Floats:
+    """Give each community the best neighbourhood that earlier ones leave uncovered."""
+    size = links.shape[0]
+    degrees = np.diff(links.indptr)
+    merit = conductance + (degrees < _FEWEST_NEIGHBOURS) + 4 * (degrees == 0)
+    merit += 1e-9 * rng.random(size)
+    strengths, covered = np.zeros((size, count)), np.zeros(size)
+    for community in range(count):
+        seed = (merit + COV * (covered + links @ covered) / (degrees + 1)).argmin()
+        group = np.zeros(size)
+        group[links.indices[links.indptr[seed] : links.indptr[seed + 1]]] = group[seed] = 1
+        strengths[:, community] = group
+        merit[seed] = np.inf
+        covered = np.maximum(covered, np.maximum(group, ratio(links @ group, degrees) * EXT).clip(0,1))
+    return strengths
+COV,EXT=1,0
