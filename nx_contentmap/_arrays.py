@@ -69,6 +69,12 @@ def rank_in_run(values: Ints) -> Ints:
     return positions - np.maximum.accumulate(positions * run_starts(values))
 
 
+def largest_per_row(matrix: Sparse) -> Ints:
+    """Return where the first largest entry lies, for each row that has entries."""
+    rows = entry_rows(matrix)
+    return np.lexsort((-matrix.data, rows))[run_starts(rows)]
+
+
 def sum_by_key(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
     """Return the distinct keys in order, and the total weight of each.
 

@@ -86,7 +86,9 @@ def distinguishing(
     attributes: list[Attribute], members: Sparse, most: int
 ) -> list[list[TopAttribute]]:
     """Return what marks each row of a communities × nodes matrix, strongest first."""
-    found: list[list[tuple[float, TopAttribute]]] = [[] for _ in range(members.shape[0])]
+    found: list[list[tuple[float, TopAttribute]]] = [
+        [] for _ in range(members.shape[0])
+    ]
     for attribute in attributes:
         if attribute.share:
             describe = _ranges if attribute.encoded.scale else _values
@@ -110,9 +112,7 @@ _Found = list[tuple[int, float, TopAttribute]]
 
 def _values(attribute: Attribute, members: Sparse, most: int) -> _Found:
     held = attribute.values
-    # Where nearly all nodes have some of every value, as in a topic model, amounts tell.
-    dense = held.nnz > 0.9 * attribute.present.sum() * held.shape[1]
-    if not (dense or attribute.encoded.soft):
+    if not (attribute.is_dense or attribute.encoded.soft):  # or else amounts tell
         held = with_data(held, np.ones(held.nnz))
     counts = members @ held
     counts.sort_indices()
@@ -122,11 +122,15 @@ def _values(attribute: Attribute, members: Sparse, most: int) -> _Found:
     overall = (row_sums(held.T) / attribute.present.sum())[values]
     scores = _surprise(inside, overall)
     # One node's own word says nothing of the others.
-    scores *= (attribute.holders[values] > 1) & ((counts.data != 1) | (sizes[owners] < 3))
+    scores *= (attribute.holders[values] > 1) & (
+        (counts.data != 1) | (sizes[owners] < 3)
+    )
     order = np.lexsort((-scores, owners))
     best = order[(rank_in_run(owners) < most) & (scores[order] > 0)]
     labels = attribute.encoded.labels
-    columns = (part[best].tolist() for part in (owners, scores, values, inside, overall))
+    columns = (
+        part[best].tolist() for part in (owners, scores, values, inside, overall)
+    )
     return [
         (owner, score, TopAttribute(attribute.name, labels[value], *rates))
         for owner, score, value, *rates in zip(*columns, strict=True)
@@ -151,7 +155,9 @@ def _ranges(attribute: Attribute, members: Sparse, most: int) -> _Found:
         if scores[best := scores.argmax()] > 0:
             shown = scale.show_range(lows[best], highs[best])
             rates = float(inside[best]), float(overall[best])
-            found.append((community, scores[best], TopAttribute(attribute.name, shown, *rates)))
+            found.append(
+                (community, scores[best], TopAttribute(attribute.name, shown, *rates))
+            )
     return found
 
 

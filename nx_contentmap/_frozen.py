@@ -2,6 +2,8 @@
 
 from typing import Any, NoReturn, TypeVar
 
+from ._arrays import Floats
+
 Key = TypeVar("Key")
 Value = TypeVar("Value")
 
@@ -17,6 +19,12 @@ class FrozenDict(dict[Key, Value]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (dict(self),)
+
+
+def read_only(array: Floats) -> Floats:
+    view = array.view()
+    view.flags.writeable = False
+    return view
 
 
 class Immutable:

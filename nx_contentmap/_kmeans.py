@@ -31,7 +31,9 @@ def refine(points: Points, centres: Floats, steps: int = _STEPS) -> Clusters:
     for _ in range(steps):
         labels = nearest(points, centres)
         sizes = np.bincount(labels, minlength=len(centres))
-        centres = np.where(sizes[:, None], centres_of(points, labels, len(sizes)), centres)
+        centres = np.where(
+            sizes[:, None], centres_of(points, labels, len(sizes)), centres
+        )
         before, inertia = inertia, total - float(sizes @ _squared_norms(centres))
         if before - inertia <= _SETTLED * inertia:
             break

@@ -11,16 +11,26 @@ import numpy as np
 from ._errors import listing, short
 
 Seed: TypeAlias = (
-    int | np.integer | random.Random | np.random.RandomState | np.random.Generator | None
+    int
+    | np.integer
+    | random.Random
+    | np.random.RandomState
+    | np.random.Generator
+    | None
 )
 Count: TypeAlias = int | Literal["auto"]
 
 
 def number(
-    name: str, value: Any, *, positive: bool = False, at_most: float = math.inf
+    name: str,
+    value: Any,
+    *,
+    positive: bool = False,
+    at_most: float = math.inf,
+    also: str = "",
 ) -> float:
     """Return a finite option that is at least zero, or above it if `positive`."""
-    allowed = "a finite number " + ("above 0" if positive else "of at least 0")
+    allowed = f"{also}a finite number " + ("above 0" if positive else "of at least 0")
     allowed += f" and at most {at_most:g}" if at_most < math.inf else ""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise _WrongType(f"{name} must be {allowed}, not {short(value)}.")

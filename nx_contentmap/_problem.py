@@ -73,7 +73,9 @@ def read_problem(
     tau = _options.number(
         "teleportation_probability", teleportation_probability, positive=True, at_most=1
     )
-    markov_time = _options.number("markov_time", markov_time, positive=True, at_most=1e12)
+    markov_time = _options.number(
+        "markov_time", markov_time, positive=True, at_most=1e12
+    )
     weights, directed = graph.links(weight, directed)
     jumping = {
         "teleportation": teleportation != Walk.teleportation,

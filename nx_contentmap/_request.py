@@ -54,7 +54,8 @@ def run_search(
         start = read_partition(initial_partition, graph.index, complete=False)
 
     weights = [1.0] * len(content_weights)
-    with progress_bar(progress, "Searching", len(weights) * num_trials):
+    warm_starts = 2 * (len(weights) - 1) * (method == "recursive")
+    with progress_bar(progress, "Searching", len(weights) * num_trials + warm_starts):
         problem = read_problem(graph, attributes, **reading)
         for position, weight in enumerate(content_weights):
             if weight is not None:

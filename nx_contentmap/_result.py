@@ -9,8 +9,10 @@ import numpy as np
 from . import _options
 from ._adapters import annotate
 from ._adapters.base import node_sets
-from ._arrays import Ints, label_count, members
+from ._arrays import Ints, label_count, members, with_data
 from ._codelength import Terms, link_terms
+from ._display.html import content_map_html
+from ._display.view import View, counted
 from ._explain import FieldSummary, TopAttribute, distinguishing, summarise
 from ._extras import node_frame
 from ._frozen import FrozenDict, Immutable
@@ -89,7 +91,9 @@ class ContentMap(Immutable):
         bits = zip(self._one_module._field_bits, self._field_bits, strict=True)
         return FrozenDict(
             (attribute.name, summarise(attribute, max(before - after, 0.0)))
-            for attribute, (before, after) in zip(self._problem.attributes, bits, strict=True)
+            for attribute, (before, after) in zip(
+                self._problem.attributes, bits, strict=True
+            )
         )
 
     def top_attributes(self, n: int = 5) -> list[list[TopAttribute]]:
@@ -117,8 +121,10 @@ class ContentMap(Immutable):
         topic: a
         topic: b
         """
-        belonging = members(self._modules, label_count(self._modules))
-        return distinguishing(self._problem.attributes, belonging, _options.whole("n", n))
+        belonging = members(self._modules, self._count)
+        return distinguishing(
+            self._problem.attributes, belonging, _options.whole("n", n)
+        )
 
     def annotate(self, G: Any, name: Hashable = "community") -> None:
         """Write each node's community number to a node attribute.
@@ -179,21 +185,28 @@ class ContentMap(Immutable):
         return draw(self._view(), ax, _options.whole("max_nodes", max_nodes, least=0))
 
     def __repr__(self) -> str:
-        from ._display.view import counted
-
         return (
-            f"<ContentMap: {counted(label_count(self._modules), 'community')} of "
-            f"{counted(len(self._modules), 'node')}, {self.codelength:.3f} bits "
+            f"<ContentMap: {self._headline()}, {self.codelength:.3f} bits "
             f"(one module: {self.one_module_codelength:.3f})>"
         )
 
     def _repr_html_(self) -> str:
-        from ._display.html import content_map_html
-
-        whole = self._one_module.terms
+        terms = self._one_module.terms, self.terms
         return content_map_html(
-            self._view(), self.terms, whole, self.content_weight, self.fields.values()
+            self._view(),
+            self._headline(),
+            *terms,
+            self.content_weight,
+            self.fields.values(),
         )
+
+    def _headline(self) -> str:
+        nodes = counted(len(self._modules), "node")
+        return f"{counted(self._count, 'community')} of {nodes}"
+
+    @property
+    def _count(self) -> int:
+        return label_count(self._modules)
 
     @cached_property
     def _field_bits(self) -> list[float]:
@@ -204,16 +217,15 @@ class ContentMap(Immutable):
         together = np.zeros_like(self._modules)
         return ContentMap(self._problem, together, self.content_weight)
 
-    def _view(self) -> Any:
-        from ._display.view import View
-
+    def _view(self) -> View:
         problem, network = self._problem, self._problem.network
-        belonging = members(self._modules, label_count(self._modules))
+        belonging = members(self._modules, self._count)
+        ranked = with_data(belonging, network.flow[belonging.indices])
         return View(
             problem.names,
             network.links,
             network.flow,
             belonging,
-            self._modules,
-            lambda rows, most: distinguishing(problem.attributes, belonging[rows], most),
+            ranked,
+            problem.attributes,
         )

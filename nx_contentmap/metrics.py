@@ -172,7 +172,8 @@ def adjusted_mutual_info(found: Any, truth: Any) -> float:
         return 1.0
     size = table.found.sum()
     first, second, joint = (
-        -plogp(counts / size).sum() for counts in (table.found, table.truth, table.shared)
+        -plogp(counts / size).sum()
+        for counts in (table.found, table.truth, table.shared)
     )
     chance = _expected_information(table.found, table.truth)
     return float((first + second - joint - chance) / (max(first, second) - chance))
@@ -216,7 +217,9 @@ def _table(
     nodes, codes = factorize(sides[0].nodes + sides[1].nodes)
     first, second = (
         _membership(side.communities, positions, len(nodes))
-        for side, positions in zip(sides, np.split(codes, [len(sides[0].nodes)]), strict=True)
+        for side, positions in zip(
+            sides, np.split(codes, [len(sides[0].nodes)]), strict=True
+        )
     )
     for name, matrix in (("found", first), ("truth", second)) if partitions else ():
         times = np.bincount(matrix.indices, minlength=len(nodes))

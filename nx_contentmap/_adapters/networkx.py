@@ -46,7 +46,9 @@ class NetworkXAdapter(Adapter):
             source = self.nodes[int(indptr.searchsorted(entry, "right")) - 1]
             return f"Edge ({short(source)}, {short(self.nodes[targets[entry]])})"
 
-        if weight is not None and any(map(contains, filter(None, edges), repeat(weight))):
+        if weight is not None and any(
+            map(contains, filter(None, edges), repeat(weight))
+        ):
             weights = checked_weights([edge.get(weight, 1) for edge in edges], describe)
         elif weight is None or is_default(weight) or not edges:
             weights = np.ones(len(edges))
@@ -66,7 +68,9 @@ class NetworkXAdapter(Adapter):
 
     def check_writable(self, name: Hashable) -> None:
         if not isinstance(name, Hashable) or isinstance(name, bool):
-            raise TypeError(f"{short(name)} cannot name a node attribute. Use a string.")
+            raise TypeError(
+                f"{short(name)} cannot name a node attribute. Use a string."
+            )
 
     def write(self, name: Hashable, values: list[Any]) -> None:
         records, absent = self._records(), object()

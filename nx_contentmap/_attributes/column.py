@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Sparse, factorize
+from .._arrays import Bools, Floats, Ints, Sparse, factorize
 from .._errors import short
 
 MOST_CHARACTERS = 10_000_000
@@ -30,6 +30,7 @@ class Encoded:
     counted: bool = False  # amounts are counts, so tf-idf applies
     soft: bool = False  # a row is one value, spread over its near neighbours
     scale: Scale | None = None
+    given: Bools | None = None  # of a vector: which rows are there, if only as zeros
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,9 @@ def infer_field(column: Column) -> Field:
 
 def _infer_kind(column: Column) -> type[Field]:
     values = column.values
-    if any(map(sparse.issparse, dict(zip(map(type, values), values, strict=True)).values())):
+    if any(
+        map(sparse.issparse, dict(zip(map(type, values), values, strict=True)).values())
+    ):
         return Vector
     if has_collections(values):
         present = [value for value in _sample(values) if not is_missing(value)]
@@ -125,7 +127,9 @@ def _kind_of_strings(column: Column, uses: dict[Any, int]) -> type[Field]:
         lists = [parse_bracketed(s) for s in printed if len(s) < 50 * _LONGEST_SAMPLE]
         return _kind_of_printed(column, lists)
 
-    strings = list(dict.fromkeys(str(canonical(s[:_LONGEST_SAMPLE])) for s in spellings))
+    strings = list(
+        dict.fromkeys(str(canonical(s[:_LONGEST_SAMPLE])) for s in spellings)
+    )
     if kind := _kind_of_separated(column, strings, spellings):
         return kind
     per_value = fmean(len(words(s)) if _may_be_prose(s) else 1 for s in strings)
@@ -174,7 +178,9 @@ def _kind_of_separated(
     if len(set(map(len, several))) > 1 or any(";" in s or "|" in s for s in strings):
         return Tags
     kind, other = (Tags, Category) if roaming else (Category, Tags)
-    _warn_of_choice(column, next(s for s in spellings if "," in str(canonical(s))), kind, other)
+    _warn_of_choice(
+        column, next(s for s in spellings if "," in str(canonical(s))), kind, other
+    )
     return kind
 
 

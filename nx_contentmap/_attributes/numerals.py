@@ -30,8 +30,14 @@ _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _CLOCK = r"(?:,? (\d\d?):(\d\d)(?::(\d\d))?(?: ?([ap])m)?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.](\d\d?)(?:[-/.](\d\d?))?{_CLOCK}")
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}|(?<=/)\d\d){_CLOCK}")
-_NAMED_MONTH = ("%b %d, %Y", "%B %d, %Y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y")
-
+_NAMED_MONTH = (
+    "%b %d, %Y",
+    "%B %d, %Y",
+    "%d %b %Y",
+    "%d %B %Y",
+    "%d-%b-%Y",
+    "%d-%b-%y",
+)
 
 
 class Numerals(NamedTuple):
@@ -76,7 +82,11 @@ def read_numerals(
             unreadable[position] = True
             continue
         numbers[position] = number
-        if stated is None and against_usual == against_other and second not in (None, first):
+        if (
+            stated is None
+            and against_usual == against_other
+            and second not in (None, first)
+        ):
             doubt = doubt or _doubt(values[position], dates)
     return Numerals(numbers, unreadable, dates, doubt)
 

@@ -8,7 +8,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Ints, Sparse, keep_entries, ratio, row_sums, scale_rows, with_data
+from .._arrays import (
+    Bools,
+    Ints,
+    Sparse,
+    keep_entries,
+    ratio,
+    row_sums,
+    scale_rows,
+    with_data,
+)
 from .._errors import check_size, short, warn
 from .._network import Content
 from .column import Column, Encoded
@@ -29,6 +38,7 @@ class Attribute:
     share: float
     encoded: Encoded
     tfidf: bool = False
+    zeros_count: bool = False  # a row of zeros says "none of these", and is not missing
 
     @cached_property
     def holders(self) -> Ints:
@@ -37,16 +47,29 @@ class Attribute:
         return np.bincount(amounts.indices, minlength=amounts.shape[1])
 
     @cached_property
-    def present(self) -> np.ndarray:
+    def present(self) -> Bools:
+        if self.zeros_count and self.encoded.given is not None:
+            return self.encoded.given
         return np.diff(self.encoded.amounts.indptr) > 0
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether nearly all nodes have some of every value, as in a topic model."""
+        amounts = self.encoded.amounts
+        return bool(amounts.nnz > 0.9 * self.present.sum() * amounts.shape[1])
 
     @cached_property
     def values(self) -> Sparse:
         """Each node's values, scaled to sum to 1."""
         amounts = self.encoded.amounts
-        if amounts.nnz and not 1e-150 < amounts.data.min() <= amounts.data.max() < 1e150:
+        if (
+            amounts.nnz
+            and not 1e-150 < amounts.data.min() <= amounts.data.max() < 1e150
+        ):
             largest = amounts.max(axis=1).toarray().ravel()
-            amounts = with_data(amounts, amounts.data / largest.repeat(np.diff(amounts.indptr)))
+            amounts = with_data(
+                amounts, amounts.data / largest.repeat(np.diff(amounts.indptr))
+            )
         if self.tfidf:
             rarity = np.log((1 + self.present.sum()) / self.holders)
             amounts = with_data(amounts, amounts.data * rarity[amounts.indices])
@@ -59,6 +82,7 @@ def read_attributes(
     names: Sequence[Hashable],
     *,
     tfidf: bool = False,
+    zeros_count: bool = False,
 ) -> list[Attribute]:
     """Read every field. `names` are the nodes, as tables and messages call them."""
     if attributes is None:
@@ -76,7 +100,12 @@ def read_attributes(
             "non-negative vectors. Leave it out."
         )
     read = [
-        replace(a, share=a.share / total, tfidf=tfidf and a.encoded.counted)
+        replace(
+            a,
+            share=a.share / total,
+            tfidf=tfidf and a.encoded.counted,
+            zeros_count=zeros_count,
+        )
         for a in read
     ]
     for attribute in read:
@@ -173,7 +202,9 @@ def search_content(attributes: list[Attribute]) -> Content | None:
         if attribute.share != 1:
             values = with_data(values, values.data * attribute.share)
         parts.append(values)
-        total = totals.setdefault(attribute.present.tobytes(), np.zeros(values.shape[0]))
+        total = totals.setdefault(
+            attribute.present.tobytes(), np.zeros(values.shape[0])
+        )
         total += attribute.share * attribute.present
     stacked = parts[0] if len(parts) == 1 else sparse.hstack(parts, format="csr")
     return Content(stacked, np.array(list(totals.values())))

@@ -14,7 +14,9 @@ def is_table(value: Any) -> bool:
     return pandas is not None and isinstance(value, pandas.DataFrame | pandas.Series)
 
 
-def table_columns(table: Any, names: Sequence[Hashable]) -> Iterator[tuple[Column, bool]]:
+def table_columns(
+    table: Any, names: Sequence[Hashable]
+) -> Iterator[tuple[Column, bool]]:
     """Yield each column in node order, and whether pandas holds it as categorical."""
     if table.ndim == 1:
         table = table.to_frame("values" if table.name is None else table.name)

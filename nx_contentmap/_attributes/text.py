@@ -50,7 +50,9 @@ _ASCII_WORD = re.compile("[a-z0-9]+")
 def encode_text(
     column: Column, *, tokenizer: Tokenizer | None, stop_words: Collection[str]
 ) -> Encoded:
-    rows = [_tokens(column, position, tokenizer) for position in range(len(column.values))]
+    rows = [
+        _tokens(column, position, tokenizer) for position in range(len(column.values))
+    ]
     spellings, codes = factorize(chain.from_iterable(rows))
     wanted = [not (isinstance(w, str) and fold(w) in stop_words) for w in spellings]
     indptr = np.cumsum([0, *map(len, rows)])

@@ -24,14 +24,16 @@ def encode_vectors(column: Column) -> Encoded:
     width = rows[0].shape[-1] if rows else 0
     for position, row in zip(present, rows, strict=True):
         if row.shape[-1] != width:
-            column.refuse(position, f"it has {row.shape[-1]} items, not {width}. {_EXPECTED}")
+            column.refuse(
+                position, f"it has {row.shape[-1]} items, not {width}. {_EXPECTED}"
+            )
     if any(map(sparse.issparse, rows)):
         stacked = sparse.vstack([sparse.csr_array(r.reshape(1, -1)) for r in rows])
     else:
         stacked = np.array(rows).reshape(len(rows), width)
     matrix = sparse.csr_array(stacked, dtype=float)
     matrix = _spread(matrix, np.array(present, np.intp), len(column.values))
-    return encode_matrix(matrix, column.name, column.nodes)
+    return encode_matrix(matrix, column.name, column.nodes, present)
 
 
 def _lacks(value: Any) -> bool:
@@ -61,7 +63,12 @@ def _row(column: Column, position: int) -> Any:
     return row
 
 
-def encode_matrix(matrix: Any, name: Hashable, nodes: Sequence[Hashable]) -> Encoded:
+def encode_matrix(
+    matrix: Any,
+    name: Hashable,
+    nodes: Sequence[Hashable],
+    present: list[int] | slice = slice(None),
+) -> Encoded:
     """Read a matrix with a row per node. A row of zeros, or of NaN, is missing."""
     if matrix.ndim != 2 or matrix.shape[0] != len(nodes):
         raise ValueError(
@@ -82,14 +89,17 @@ def encode_matrix(matrix: Any, name: Hashable, nodes: Sequence[Hashable]) -> Enc
             matrix.astype(float) if matrix.dtype == np.float16 else matrix, dtype=float
         )
     rows.sum_duplicates()
+    given = np.zeros(len(nodes), bool)
+    given[present] = True
     if not np.isfinite(rows.data).all():
+        given[entry_rows(rows)[np.isnan(rows.data)]] = False
         rows = _without_missing_rows(rows, name, nodes)
     if not rows.data.all():
         rows.eliminate_zeros()
     rows, labels = _used_columns(rows)
     if rows.nnz and rows.data.min() < 0:
         return _encode_signed(rows)
-    return Encoded(rows, labels.tolist(), counted=True)
+    return Encoded(rows, labels.tolist(), counted=True, given=given)
 
 
 def _without_missing_rows(

@@ -1,20 +1,23 @@
 """Block coordinate ascent on CESNA's objective: strengths, then attribute weights."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._arrays import Floats
 from .._progress import tick
-from .likelihood import AttributeModel, LinkModel
+from .likelihood import AttributeModel, LinkModel, Part
 
 SETTLED = 1e-5  # the paper's stopping rule: a gain under 0.001%
 _MOST_ITERATIONS = 1000
-_SUFFICIENT = 0.05  # of the gain that the gradient promises
-_RETRIES = 3
+_SUFFICIENT = 0.25  # of what the nodes would gain, each on its own
 _HALVINGS = 20
 _STRONGEST = 100.0
-FLOOR,PRIOR,CAP,GROW,MOM=.05,1,3,1.2,0
+_MOMENTUM = 0.5
+_LONGEST_STEP = 3
+# A step is in proportion to the strength, and this lets one grow from zero.
+_LEAST_SCALE = 0.05
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,10 @@ class Objective:
     attributes: AttributeModel | None = None
     attribute_weight: float = 0.0
     l1_penalty: float = 1.0
+
+    def restricted(self, part: Part) -> "Objective":
+        attributes = self.attributes and self.attributes.restricted(part)
+        return replace(self, links=self.links.restricted(part), attributes=attributes)
 
 
 class Ascent:
@@ -43,25 +50,29 @@ class Ascent:
             self.weights[-1] = self._attributes.base_rates()
         if weights is not None:
             self.weights = weights
-        self._last=np.zeros_like(strengths)
-        self._everyone = np.arange(len(strengths))
+        self._last_change = np.zeros_like(strengths)
         self._node_steps = np.ones(len(strengths))
         self._weight_steps = np.ones(width)
         self._rates = self._links.rates(strengths)
         self._link_part = self._links.log_likelihood(strengths, self._rates)
-        self._node_parts = self._attribute_parts(self._everyone, strengths)
+        self._node_parts = self._attribute_parts(strengths)
+
+    @property
+    def log_likelihood(self) -> float:
+        return float(self._mix(self._link_part, self._node_parts.sum()))
 
     @property
     def value(self) -> float:
-        return self._mix(self._link_part, self._node_parts.sum()) - float(
-            self._penalty * np.abs(self.weights[:-1]).sum()
-        )
+        penalty = self._penalty * np.abs(self.weights[:-1]).sum()
+        return self.log_likelihood - float(penalty)
 
     def run(self, settled: float = SETTLED) -> "Ascent":
+        idle = 0
         for _ in range(_MOST_ITERATIONS):
             before = self.value
             self.iterate()
-            if self.value - before <= settled * abs(before):
+            idle = idle + 1 if self.value - before <= settled * abs(before) else 0
+            if idle == 2:  # one may pass with steps too long for every node
                 break
         return self
 
@@ -71,60 +82,64 @@ class Ascent:
         if self._attributes and self._alpha:
             self._step_weights(self._attributes)
 
-    def _mix(self, links, attributes):  # type: ignore[no-untyped-def]
+    def _mix(self, links: Any, attributes: Any) -> Any:
         return (1 - self._alpha) * links + self._alpha * attributes
 
-    def _attribute_parts(self, nodes: Ints, rows: Floats) -> Floats:
+    def _attribute_parts(self, strengths: Floats) -> Floats:
         if self._attributes and self._alpha:
-            return self._attributes.by_node(nodes, rows, self.weights)
-        return np.zeros(len(nodes))
+            return self._attributes.by_node(strengths, self.weights)
+        return np.zeros(len(strengths))
 
     def _step_strengths(self) -> None:
         """Move all nodes at once, and go only as far as they gain together."""
-        change, node_parts = self._propose()
-        before = self._mix(self._link_part, self._node_parts.sum())
+        change, node_parts, promised = self._propose()
+        before = self.log_likelihood
+        self._last_change = np.zeros_like(change)
         for halving in range(_HALVINGS):
-            strengths = self.strengths + change / 2**halving
+            strengths = self.strengths + change
             rates = self._links.rates(strengths)
             link_part = self._links.log_likelihood(strengths, rates)
             if halving:
-                node_parts = self._attribute_parts(self._everyone, strengths)
-            if self._mix(link_part, node_parts.sum()) >= before + self._promised / 2**halving:
-                self._last=strengths-self.strengths
-                self.strengths, self._rates = strengths, rates
+                node_parts = self._attribute_parts(strengths)
+            gain = self._mix(link_part, node_parts.sum()) - before
+            if gain >= _SUFFICIENT * promised / 2**halving:
+                self.strengths, self._rates, self._last_change = (
+                    strengths,
+                    rates,
+                    change,
+                )
                 self._link_part, self._node_parts = link_part, node_parts
                 return
+            change /= 2
 
-    def _propose(self) -> tuple[Floats, Floats]:
-        """Return each node's projected gradient step, by a line search of its own."""
+    def _propose(self) -> tuple[Floats, Floats, float]:
+        """Try a projected gradient step on each node, as if it alone moved.
+
+        Return the steps that gain, the attributes' likelihood after them, and the
+        sum of their gains. Each node's step length follows its own success.
+        """
         links, strengths = self._links, self.strengths
         gradient = (1 - self._alpha) * links.gradient(strengths, self._rates)
         if self._attributes and self._alpha:
-            gradient += self._alpha * self._attributes.strength_gradient(
-                strengths, self.weights
-            )
-        odds, partners = links.odds_by_node(self._rates), links.partners(strengths)
-        change, node_parts = np.zeros_like(strengths), self._node_parts.copy()
-        self._promised = 0.0
-        nodes = self._everyone
-        direction = gradient * (strengths + FLOOR) / (partners + PRIOR)
-        for _ in range(_RETRIES):
-            slope = gradient[nodes]
-            step = np.clip(self._node_steps[nodes, None] * direction[nodes] + MOM*self._last[nodes], -1, 1)
-            rows = np.clip(strengths[nodes] + step, 0, _STRONGEST)
-            step = rows - strengths[nodes]
-            link_gain = links.odds_if_moved(nodes, rows, strengths) - odds[nodes]
-            link_gain -= np.einsum("ij,ij->i", step, partners[nodes])
-            parts = self._attribute_parts(nodes, rows)
-            gain = self._mix(link_gain, parts - node_parts[nodes])
-            good = gain >= -1e-12
-            change[nodes[good]], node_parts[nodes[good]] = step[good], parts[good]
-            self._promised += gain[good].sum() / 4
-            steps = self._node_steps[nodes] * np.where(good, GROW, 0.3)
-            self._node_steps[nodes] = np.clip(steps, 1e-9, CAP)
-            if not len(nodes := nodes[~good]):
-                break
-        return change, node_parts
+            pull = self._attributes.strength_gradient(strengths, self.weights)
+            gradient += self._alpha * pull
+        partners = links.partners(strengths)
+        step = gradient * (strengths + _LEAST_SCALE) / (partners + 1)
+        step = self._node_steps[:, None] * step + _MOMENTUM * self._last_change
+        rows = np.clip(strengths + np.clip(step, -1, 1), 0, _STRONGEST)
+        step = rows - strengths
+
+        link_gain = links.odds_if_moved(rows, strengths) - links.odds_by_node(
+            self._rates
+        )
+        link_gain -= np.einsum("ij,ij->i", step, partners)
+        parts = self._attribute_parts(rows)
+        gain = self._mix(link_gain, parts - self._node_parts)
+        good = gain >= -1e-12
+        lengths = self._node_steps * np.where(good, 1.2, 0.3)
+        self._node_steps = np.clip(lengths, 1e-9, _LONGEST_STEP)
+        step[~good] = 0
+        return step, np.where(good, parts, self._node_parts), max(gain[good].sum(), 0)
 
     def _step_weights(self, model: AttributeModel) -> None:
         """Take a proximal step for each attribute, and keep those that gain."""
@@ -141,10 +156,7 @@ class Ascent:
         moved = np.sign(moved) * np.maximum(np.abs(moved) - steps * penalties, 0)
         good = values(moved) >= values(weights)
         self.weights = np.where(good, moved, weights)
-        self._weight_steps = np.clip(self._weight_steps * np.where(good, 1.3, 0.3), 1e-6, 1)
-        self._node_parts = self._attribute_parts(self._everyone, self.strengths)
-
-
-def threshold(size: int) -> float:
-    """Return the strength at which two members link with probability 1/n."""
-    return float(np.sqrt(-np.log1p(-1 / max(size, 2))))
+        self._weight_steps = np.clip(
+            self._weight_steps * np.where(good, 1.3, 0.3), 1e-6, 1
+        )
+        self._node_parts = self._attribute_parts(self.strengths)

@@ -19,7 +19,6 @@ from .._arrays import (
     entry_rows,
     keep_entries,
     members,
-    row_entries,
     with_data,
 )
 
@@ -58,8 +57,13 @@ class LinkModel:
 
     @cached_property
     def background(self) -> float:
-        """The rate that links nodes of no common community with probability 1/n."""
-        return -float(np.log1p(-1 / max(self.links.shape[0], 2)))
+        """The rate that links nodes of no common community.
+
+        The paper's is 1/n. In a dense graph that makes stray links so surprising
+        that communities swell to cover them, so it is at least half the density.
+        """
+        density = self.links.nnz / 2 / max(self._pairs, 1)
+        return -float(np.log1p(-max(1 / max(self.links.shape[0], 2), density / 2)))
 
     @cached_property
     def _once(self) -> tuple[Ints, Ints, Ints]:
@@ -85,7 +89,9 @@ class LinkModel:
         if self.part is None:
             return strengths.sum(axis=0) - strengths
         folds, every = self.part.node_folds, np.arange(FOLDS)
-        sums = self.part.has(every[:, None], every) @ (members(folds, FOLDS) @ strengths)
+        sums = self.part.has(every[:, None], every) @ (
+            members(folds, FOLDS) @ strengths
+        )
         return sums[folds] - strengths * self.part.has(folds, folds)[:, None]
 
     def log_likelihood(self, strengths: Floats, rates: Floats) -> float:
@@ -102,12 +108,10 @@ class LinkModel:
         odds = _log_odds(rates).take(self._once[2])
         return np.bincount(self.sources, odds, self.links.shape[0])
 
-    def odds_if_moved(self, nodes: Ints, rows: Floats, strengths: Floats) -> Floats:
-        """Return `odds_by_node` for each of these nodes if it alone took its row."""
-        entries, counts = row_entries(self.links.indptr, nodes)
-        owners = np.arange(len(nodes)).repeat(counts)
-        dots = _dots(rows, owners, strengths, self.links.indices.take(entries))
-        return np.bincount(owners, _log_odds(self.background + dots), len(nodes))
+    def odds_if_moved(self, rows: Floats, strengths: Floats) -> Floats:
+        """Return `odds_by_node` for each node, if it alone took its row."""
+        dots = _dots(rows, self.sources, strengths, self.links.indices)
+        return np.bincount(self.sources, _log_odds(self.background + dots), len(rows))
 
 
 @dataclass(frozen=True)
@@ -131,26 +135,26 @@ class AttributeModel:
     def log_likelihood(self, strengths: Floats, weights: Floats) -> float:
         return float(self.by_attribute(strengths, weights).sum())
 
-    def by_node(self, nodes: Ints, rows: Floats, weights: Floats) -> Floats:
-        """Return the log likelihood of each of these nodes, given its row."""
-        inputs = _with_ones(rows)
-        bits = np.einsum("ij,ij->i", inputs, self._held(weights, nodes))
-        for block, logits, counted in self._blocks(nodes, inputs, weights):
-            bits[block] -= (_softplus(logits) * counted).sum(axis=1)
-        return bits
+    def by_node(self, strengths: Floats, weights: Floats) -> Floats:
+        """Return the log likelihood of each node."""
+        inputs = _with_ones(strengths)
+        total = np.einsum("ij,ij->i", inputs, self._held(weights))
+        for block, logits, counted in self._blocks(inputs, weights):
+            total[block] -= (_softplus(logits) * counted).sum(axis=1)
+        return total
 
     def by_attribute(self, strengths: Floats, weights: Floats) -> Floats:
         """Return the log likelihood of each attribute."""
         inputs = _with_ones(strengths)
-        bits = (self._holders(inputs) * weights).sum(axis=0)
-        for _, logits, counted in self._blocks(self._everyone, inputs, weights):
-            bits -= (_softplus(logits) * counted).sum(axis=0)
-        return bits
+        total = (self._holders(inputs) * weights).sum(axis=0)
+        for _, logits, counted in self._blocks(inputs, weights):
+            total -= (_softplus(logits) * counted).sum(axis=0)
+        return total
 
     def strength_gradient(self, strengths: Floats, weights: Floats) -> Floats:
-        gradient = self._held(weights, self._everyone)
+        gradient = self._held(weights)
         inputs = _with_ones(strengths)
-        for block, logits, counted in self._blocks(self._everyone, inputs, weights):
+        for block, logits, counted in self._blocks(inputs, weights):
             gradient[block] -= (_sigmoid(logits) * counted) @ weights.T
         return gradient[:, :-1]
 
@@ -160,7 +164,7 @@ class AttributeModel:
         """Return the gradient, and how sharply the likelihood bends along each weight."""
         inputs = _with_ones(strengths)
         gradient, curvature = self._holders(inputs), np.zeros_like(weights)
-        for block, logits, counted in self._blocks(self._everyone, inputs, weights):
+        for block, logits, counted in self._blocks(inputs, weights):
             chances = _sigmoid(logits)
             expected = chances * counted
             gradient -= inputs[block].T @ expected
@@ -173,32 +177,27 @@ class AttributeModel:
         return np.log((held + 0.5) / (self.known.sum(axis=0)[self.fields] - held + 0.5))
 
     @cached_property
-    def _everyone(self) -> Ints:
-        return np.arange(self.has.shape[0])
-
-    @cached_property
     def _by_column(self) -> Sparse:
         return self.has.T.tocsr()
 
-    def _held(self, weights: Floats, nodes: Ints) -> Floats:
-        has = self.has if len(nodes) == self.has.shape[0] else self.has[nodes]
-        return has @ (weights * self.importance).T
+    def _held(self, weights: Floats) -> Floats:
+        return self.has @ (weights * self.importance).T
 
     def _holders(self, inputs: Floats) -> Floats:
         return (self._by_column @ inputs).T * self.importance
 
     def _blocks(
-        self, nodes: Ints, inputs: Floats, weights: Floats
+        self, inputs: Floats, weights: Floats
     ) -> Iterator[tuple[slice, Floats, Floats]]:
         """Yield a few nodes' logits at a time, with how much each pair counts."""
         step = max(_CELLS // max(weights.shape[1], 1), 8)
-        for start in range(0, len(nodes), step):
+        for start in range(0, len(inputs), step):
             block = slice(start, start + step)
-            counted = self.known[nodes[block]]
+            counted = self.known[block]
             if counted.shape[1] > 1:
                 counted = counted[:, self.fields]
             if self.part:
-                folds = self.part.node_folds[nodes[block]]
+                folds = self.part.node_folds[block]
                 counted = counted & self._folds_counted[folds]
             yield block, inputs[block] @ weights, counted * self.importance
 

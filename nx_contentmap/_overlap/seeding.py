@@ -39,12 +39,11 @@ def start(
     merit = conductance + (degrees < _FEWEST_NEIGHBOURS) + 4 * (degrees == 0)
     merit += 1e-9 * rng.random(size)
     strengths, covered = np.zeros((size, count)), np.zeros(size)
-    for community in range(count):
-        seed = (merit + COV * (covered + links @ covered) / (degrees + 1)).argmin()
-        group = np.zeros(size)
-        group[links.indices[links.indptr[seed] : links.indptr[seed + 1]]] = group[seed] = 1
-        strengths[:, community] = group
-        merit[seed] = np.inf
-        covered = np.maximum(covered, np.maximum(group, ratio(links @ group, degrees) * EXT).clip(0,1))
+    for group in strengths.T:
+        seed = (merit + (covered + links @ covered) / (degrees + 1)).argmin()
+        group[links.indices[links.indptr[seed] : links.indptr[seed + 1]]] = 1
+        group[seed], merit[seed] = 1, np.inf
+        # A node with half of its links into the group is as good as in it.
+        near = np.minimum(group + 2 * ratio(links @ group, degrees), 1)
+        covered = np.maximum(covered, near)
     return strengths
-COV,EXT=1,0

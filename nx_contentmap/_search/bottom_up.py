@@ -126,7 +126,10 @@ class _Offers:
             self._used = int(live.sum())
         span = slice(self._used, self._used + len(others))
         self._pairs[0, span], self._pairs[1, span] = others, module
-        self._prices[:2, span], self._prices[2, span] = changes, _total(changes, entered)
+        self._prices[:2, span], self._prices[2, span] = (
+            changes,
+            _total(changes, entered),
+        )
         self._used = span.stop
 
     def pop(self, entered: float) -> tuple[int, int] | None:
@@ -156,7 +159,9 @@ def _total(changes: Floats, entered: float) -> Floats:
 
 def _rows(matrix: Sparse) -> list[_Row]:
     cuts = matrix.indptr[1:-1]
-    return list(zip(np.split(matrix.indices, cuts), np.split(matrix.data, cuts), strict=True))
+    return list(
+        zip(np.split(matrix.indices, cuts), np.split(matrix.data, cuts), strict=True)
+    )
 
 
 def _joined(rows: list[_Row]) -> _Row:

@@ -56,10 +56,20 @@ def fixed_count_search(
             modules = recursive_search(network.without_content(), rng)
             starts.append(_resize(network, content, modules, count, rng))
     found = [
-        settle(network, _fill(network, modules, count, min_size), min_size, rng, anywhere=few)
+        settle(
+            network,
+            _fill(network, modules, count, min_size),
+            min_size,
+            rng,
+            anywhere=few,
+        )
         for modules in starts
     ]
-    return min(found, key=lambda modules: codelength(network, modules)) if found[1:] else found[0]
+    return (
+        min(found, key=lambda modules: codelength(network, modules))
+        if found[1:]
+        else found[0]
+    )
 
 
 def complete(start: Ints) -> Ints:
@@ -80,7 +90,9 @@ def settle(
     negligible = TOLERANCE if network.size < _SMALL else _NEGLIGIBLE
     # A move changes its modules' codebooks, and so the best place for nodes far away.
     for _ in range(_MOST_PASSES):
-        sweeper = FixedCountSweeper(partition, rng, min_size=min_size, anywhere=anywhere)
+        sweeper = FixedCountSweeper(
+            partition, rng, min_size=min_size, anywhere=anywhere
+        )
         if sweeper.run(_MOST_SWEEPS, negligible / 10) <= 10 * negligible:
             break
     return partition.modules

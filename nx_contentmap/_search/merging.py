@@ -62,7 +62,10 @@ class _Merger:
         self._join(renumber(modules))
 
     def _join(self, groups: Ints) -> None:
-        self.network, self.modules = self.network.aggregate(groups), groups[self.modules]
+        self.network, self.modules = (
+            self.network.aggregate(groups),
+            groups[self.modules],
+        )
         if self._values is not None:
             self._values = members(groups, label_count(groups)) @ self._values
 
@@ -92,15 +95,21 @@ class _Merger:
             others = np.tile(np.arange(network.size), (len(movers), 1))
         else:
             # Among unlinked modules, light ones are the cheapest to join.
-            others = np.column_stack([alike, _paired(network.flow.argsort(kind="stable"), movers)])
+            others = np.column_stack(
+                [alike, _paired(network.flow.argsort(kind="stable"), movers)]
+            )
         partners, costs = np.empty_like(movers), np.empty(len(movers))
         for block in blocks(np.diff(partition.indptr)[movers], _BLOCK):
             nodes = movers[block]
-            rows, targets, changes, own = partition.neighbouring(nodes, also=others[block])
+            rows, targets, changes, own = partition.neighbouring(
+                nodes, also=others[block]
+            )
             changes[own] = _NEVER
             if partition.codebooks:
                 if alike is not None:
-                    kept = best_few(rows, changes - 2 * _NEVER, np.full(len(nodes), _SHORTLIST))
+                    kept = best_few(
+                        rows, changes - 2 * _NEVER, np.full(len(nodes), _SHORTLIST)
+                    )
                     rows, targets, changes = rows[kept], targets[kept], changes[kept]
                 changes += partition.codebooks.bits(nodes[rows], targets, inside=False)
             changes[targets == nodes[rows]] = np.inf
@@ -155,7 +164,9 @@ def _stars(first: Ints, second: Ints, size: int) -> Ints:
     moving, hosting = np.full((2, size), len(movers))
     np.minimum.at(moving, movers, ranks)
     np.minimum.at(hosting, hosts, ranks)
-    going = (ranks == moving[movers]) & (ranks < hosting[movers]) & (ranks < moving[hosts])
+    going = (
+        (ranks == moving[movers]) & (ranks < hosting[movers]) & (ranks < moving[hosts])
+    )
     groups = np.arange(size)
     groups[movers[going]] = hosts[going]
     return renumber(groups)

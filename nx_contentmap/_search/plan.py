@@ -2,12 +2,13 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from .._arrays import Ints, label_count, renumber
-from .._codelength import TOLERANCE, codelength
+from .._codelength import TOLERANCE, codelength, link_terms
 from .._network import Content, Network
 from .._options import Count
 from .._parallel import Workers
@@ -35,6 +36,7 @@ class Plan:
 class Trial:
     content_weight: float
     seed: np.random.SeedSequence
+    start: Ints | None = None  # in place of the plan's
 
 
 def search(
@@ -50,17 +52,30 @@ def search(
     counting_seed, *seeds = seed.spawn(1 + num_trials)
     if plan.count == "auto":
         content = plan.content if any(content_weights) else None
-        count = choose_count(plan.network, content, np.random.default_rng(counting_seed))
+        count = choose_count(
+            plan.network, content, np.random.default_rng(counting_seed)
+        )
         plan = replace(plan, count=min(count, plan.network.size // plan.min_size))
     trials = [Trial(weight, seed) for weight in content_weights for seed in seeds]
-    found = Workers(plan, executor).map(_run, trials)
-    return [
+    workers = Workers(plan, executor)
+    found = workers.map(_run, trials)
+    best = [
         _best(plan, weight, found[number * num_trials : (number + 1) * num_trials])
         for number, weight in enumerate(content_weights)
     ]
+    if len(best) == 1:
+        return best
+    if plan.method == "recursive":
+        order = np.argsort(content_weights).tolist()
+        pairs = [*pairwise(order), *pairwise(reversed(order))]
+        warm = [Trial(content_weights[to], seeds[0], best[of]) for of, to in pairs]
+        best += workers.map(_run, warm)
+    return _best_for_each(plan, content_weights, best)
 
 
 def _run(plan: Plan, trial: Trial) -> Ints:
+    if trial.start is not None:
+        plan = replace(plan, start=trial.start)
     rng = np.random.default_rng(trial.seed)
     network = plan.network.with_content(plan.content, trial.content_weight)
     content = plan.content if trial.content_weight else None
@@ -98,3 +113,14 @@ def _best(plan: Plan, content_weight: float, found: list[Ints]) -> Ints:
     network = plan.network.with_content(plan.content, content_weight)
     bits = np.array([codelength(network, modules) for modules in found])
     return found[int((bits <= bits.min() + TOLERANCE).argmax())]
+
+
+def _best_for_each(plan: Plan, weights: list[float], found: list[Ints]) -> list[Ints]:
+    """Let all weights choose from one pool: then content bits fall as weight rises."""
+    network = plan.network.with_content(plan.content, 1)
+    links = np.array([sum(link_terms(network, modules)) for modules in found])
+    content = np.array([codelength(network, modules) for modules in found]) - links
+    order = content.argsort(kind="stable")
+    totals = (links + np.outer(weights, content))[:, order]
+    good = totals <= totals.min(axis=1, keepdims=True) + TOLERANCE
+    return [found[choice] for choice in order[good.argmax(axis=1)]]

@@ -18,7 +18,9 @@ _WIDEST_WINDOW = 256
 def top_down_search(
     network: Network, rng: np.random.Generator, start: Ints | None = None
 ) -> Ints:
-    partition = Partition(network, _random_start(network, rng) if start is None else start)
+    partition = Partition(
+        network, _random_start(network, rng) if start is None else start
+    )
     order = (-network.flow).argsort(kind="stable")
     while _sweep(partition, order):
         pass

@@ -1,0 +1,45 @@
+"""From strengths to communities, and from those to one community a node."""
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from .._arrays import Bools, Floats, Ints, Sparse, factorize, members, renumber
+from .fit import Ascent, Objective
+
+
+def belonging(strengths: Floats) -> Bools:
+    """Mark the strengths at which two members link with probability 1/n or more."""
+    return strengths >= np.sqrt(-np.log1p(-1 / max(len(strengths), 2)))
+
+
+def fit_distinct(objective: Objective, strengths: Floats, min_size: int) -> Ascent:
+    """Fit; then join repeated communities, drop small ones, and fit on, until none is."""
+    weights = None
+    while True:
+        fit = Ascent(objective, strengths, weights).run()
+        columns = belonging(fit.strengths).T
+        distinct, which = factorize(column.tobytes() for column in columns)
+        same = members(which, len(distinct))
+        firsts = same.indices[same.indptr[:-1]]
+        kept = columns[firsts].sum(axis=1) >= max(min_size, 2)
+        if kept.sum() == len(columns):
+            return fit
+        # Link rates are sums of products, so repeats add up in squares.
+        strengths = np.sqrt(same @ fit.strengths.T**2)[kept].T.copy()
+        weights = fit.weights[np.append(firsts[kept], -1)]
+
+
+def strongest(strengths: Floats, links: Sparse) -> Ints:
+    """Give each node its strongest community, or that of the nearest node with one.
+
+    A connected component in which no node has any becomes a community of its own.
+    """
+    modules = strengths.shape[1] + csgraph.connected_components(links)[1]
+    placed = strengths.any(axis=1).nonzero()[0]
+    if len(placed):
+        *_, sources = csgraph.dijkstra(
+            links, indices=placed, return_predecessors=True, min_only=True
+        )
+        reached = sources >= 0
+        modules[reached] = strengths.argmax(axis=1)[sources[reached]]
+    return renumber(modules)

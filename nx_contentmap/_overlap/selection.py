@@ -1,0 +1,158 @@
+"""Choosing CESNA's settings by held-out likelihood, and fitting with them."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats
+from .._parallel import Workers
+from .cover import fit_distinct
+from .fit import Ascent, Objective
+from .likelihood import FOLDS, Part
+from .seeding import conductances, start
+
+ATTRIBUTE_WEIGHTS = (0.25, 0.5, 0.75)
+L1_PENALTIES = (0.1, 1.0)
+MOST_CELLS = 200_000_000  # nodes × communities
+_COUNTS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 25, 30, 36, 45, 56, 70, 85, 100)
+# Counts are tried so many at a time, whatever the executor, so it changes no result.
+_WAVE = 4
+_ROUGHLY_SETTLED = 1e-4
+# Within this part of the best gain over no communities, a count is about as good.
+_ABOUT_AS_GOOD = 0.05
+# A tenth of a small graph is a noisy sample: hold out further tenths, one at a time,
+# until this many links have had their turn.
+_ENOUGH_HELD_OUT = 200
+
+
+class Setting(NamedTuple):
+    num_communities: int
+    attribute_weight: float
+    l1_penalty: float
+
+
+class Fit(NamedTuple):
+    setting: Setting
+    strengths: Floats
+    weights: Floats
+    value: float  # of the objective, with its penalty
+    log_likelihood: float
+
+
+@dataclass(frozen=True)
+class _Job:
+    objective: Objective
+    conductance: Floats
+    min_size: int
+    splits: list[
+        tuple[Objective, Objective, Floats]
+    ]  # trained on, held out, conductance
+    seed: np.random.SeedSequence
+
+
+def select_and_fit(
+    objective: Objective,
+    count: int | None,
+    attribute_weights: tuple[float, ...],
+    l1_penalties: tuple[float, ...],
+    *,
+    min_size: int,
+    num_trials: int,
+    seed: np.random.SeedSequence,
+    executor: Executor | None,
+) -> Fit:
+    """Return the best of some fits. Without a `count`, choose one."""
+    links = objective.links.links
+    grid = list(product(attribute_weights, l1_penalties))
+    if not links.nnz:
+        return _result(
+            Setting(0, *grid[0]), Ascent(objective, np.zeros((links.shape[0], 0)))
+        )
+    fold_seed, start_seed, *seeds = seed.spawn(2 + num_trials)
+    choosing = count is None or len(grid) > 1
+    splits = _splits(objective, np.random.default_rng(fold_seed)) if choosing else []
+    job = _Job(objective, conductances(links), min_size, splits, start_seed)
+    workers = Workers(job, executor)
+    if count is None:
+        most = min(links.shape[0] // 3, MOST_CELLS // links.shape[0])
+        count = _choose_count(workers, most, *grid[len(grid) // 2])
+    settings = [Setting(count, *pair) for pair in grid]
+    if len(settings) > 1:
+        settings = [settings[int(np.argmax(workers.map(_held_out, settings)))]]
+    trials = [(settings[0], seed, number > 0) for number, seed in enumerate(seeds)]
+    return max(workers.map(_fit, trials), key=lambda fit: fit.value)
+
+
+def _splits(
+    objective: Objective, rng: np.random.Generator
+) -> list[tuple[Objective, Objective, Floats]]:
+    links, attributes = objective.links.links, objective.attributes
+    sizes = links.shape[0], attributes.has.shape[1] if attributes else 0
+    splits = []
+    for _ in range(min(-(-2 * FOLDS * _ENOUGH_HELD_OUT // links.nnz), 5)):
+        nodes, values = (rng.permutation(size) % FOLDS for size in sizes)
+        trained = objective.restricted(Part(nodes, values, held_out=False))
+        held_out = objective.restricted(Part(nodes, values, held_out=True))
+        splits.append((trained, held_out, conductances(trained.links.links)))
+    return splits
+
+
+def _choose_count(workers: Workers, most: int, alpha: float, penalty: float) -> int:
+    counts = [0, *(count for count in _COUNTS if count <= max(most, 1))]
+    scores: list[float] = []
+    while len(scores) < len(counts):
+        wave = counts[len(scores) : len(scores) + _WAVE]
+        scores += workers.map(_held_out, [Setting(k, alpha, penalty) for k in wave])
+        gains = np.array(scores[1:]) - scores[0]
+        chosen = 1 + int(
+            np.argmax(gains >= gains.max() - _ABOUT_AS_GOOD * abs(gains.max()))
+        )
+        if len(scores) - chosen > _WAVE:
+            break
+    return counts[chosen]
+
+
+def _held_out(job: _Job, setting: Setting) -> float:
+    """Return the likelihood of held-out links and attributes, counted equally."""
+    total = 0.0
+    for trained, held_out, conductance in job.splits:
+        rng = np.random.default_rng(job.seed)
+        strengths = start(
+            trained.links.links, conductance, setting.num_communities, rng
+        )
+        fit = Ascent(_under(trained, setting), strengths).run(_ROUGHLY_SETTLED)
+        links = held_out.links
+        total += links.log_likelihood(fit.strengths, links.rates(fit.strengths))
+        if held_out.attributes:
+            total += held_out.attributes.log_likelihood(fit.strengths, fit.weights)
+    return total
+
+
+def _fit(job: _Job, trial: tuple[Setting, np.random.SeedSequence, bool]) -> Fit:
+    setting, seed, shaken = trial
+    rng = np.random.default_rng(seed)
+    # The start has next to nothing random in it, so later trials add some.
+    conductance = job.conductance + shaken * rng.random(len(job.conductance)) / 2
+    strengths = start(
+        job.objective.links.links, conductance, setting.num_communities, rng
+    )
+    return _result(
+        setting, fit_distinct(_under(job.objective, setting), strengths, job.min_size)
+    )
+
+
+def _under(objective: Objective, setting: Setting) -> Objective:
+    return replace(
+        objective,
+        attribute_weight=setting.attribute_weight,
+        l1_penalty=setting.l1_penalty,
+    )
+
+
+def _result(setting: Setting, ascent: Ascent) -> Fit:
+    return Fit(
+        setting, ascent.strengths, ascent.weights, ascent.value, ascent.log_likelihood
+    )
