@@ -68,7 +68,7 @@ class Affiliations(Immutable):
 
     @property
     def communities(self) -> list[set[Any]]:
-        """The node sets, largest first. Each access gives a new list, yours to change."""
+        """The node sets, largest first. Each access gives a new list."""
         return [self._named(column) for column in belonging(self.strengths).T]
 
     @property
@@ -113,7 +113,7 @@ class Affiliations(Immutable):
 
     @cached_property
     def settings(self) -> Mapping[str, float]:
-        """The `num_communities`, `attribute_weight` and `l1_penalty` that were fitted."""
+        """The `num_communities`, `attribute_weight` and `l1_penalty` of the fit."""
         return FrozenDict(self._fit.setting._asdict())
 
     @cached_property

@@ -75,6 +75,12 @@ def largest_per_row(matrix: Sparse) -> Ints:
     return np.lexsort((-matrix.data, rows))[run_starts(rows)]
 
 
+def sum_by_label(labels: Ints, weights: Floats, count: int = 0) -> Floats:
+    """Return `np.bincount` with weights, whose result numpy types as integers."""
+    sums: Any = np.bincount(labels, weights, count)
+    return sums
+
+
 def sum_by_key(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
     """Return the distinct keys in order, and the total weight of each.
 
@@ -91,7 +97,7 @@ def sum_by_key(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
         weights = weights.take(packed & ((1 << bits) - 1))
         packed >>= bits
     first = run_starts(packed)
-    return packed[first], np.bincount(first.cumsum(), weights)[1:]
+    return packed[first], sum_by_label(first.cumsum(), weights)[1:]
 
 
 def renumber(labels: Ints) -> Ints:

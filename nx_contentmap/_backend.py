@@ -27,7 +27,7 @@ class Backend:
 
 
 def _with_flow_model(G: Any, options: dict[str, Any]) -> dict[str, Any]:
-    """Default to Infomap's teleportation, which NetworkX ignores on undirected links."""
+    """Default to Infomap's teleportation; NetworkX ignores it on undirected links."""
     # Left there, the graph would be in its own cache, and NetworkX would warn of it.
     (G.__networkx_cache__ or {}).get("backends", {}).pop("contentmap", None)
     directed = options.get("directed")

@@ -164,7 +164,8 @@ def content_map(
 
     Examples
     --------
-    >>> result = cm.content_map(nx.karate_club_graph(), "club", num_communities=2, seed=0)
+    >>> G = nx.karate_club_graph()
+    >>> result = cm.content_map(G, "club", num_communities=2, seed=0)
     >>> sorted(top[0].value for top in result.top_attributes())
     ['Mr. Hi', 'Officer']
     >>> result.codelength < result.one_module_codelength

@@ -112,7 +112,10 @@ _Found = list[tuple[int, float, TopAttribute]]
 
 def _values(attribute: Attribute, members: Sparse, most: int) -> _Found:
     held = attribute.values
-    if not (attribute.is_dense or attribute.encoded.soft):  # or else amounts tell
+    presence = not (
+        attribute.is_dense or attribute.encoded.soft
+    )  # or else amounts tell
+    if presence:
         held = with_data(held, np.ones(held.nnz))
     counts = members @ held
     counts.sort_indices()
@@ -120,11 +123,10 @@ def _values(attribute: Attribute, members: Sparse, most: int) -> _Found:
     sizes = members @ attribute.present.astype(float)
     inside = counts.data / sizes[owners]
     overall = (row_sums(held.T) / attribute.present.sum())[values]
-    scores = _surprise(inside, overall)
-    # One node's own word says nothing of the others.
-    scores *= (attribute.holders[values] > 1) & (
-        (counts.data != 1) | (sizes[owners] < 3)
-    )
+    # One node's own word says nothing of the others, so rank as if one holder left.
+    leaving = presence & (sizes[owners] > 2)
+    scores = _surprise((counts.data - leaving) / (sizes[owners] - leaving), overall)
+    scores *= attribute.holders[values] > 1
     order = np.lexsort((-scores, owners))
     best = order[(rank_in_run(owners) < most) & (scores[order] > 0)]
     labels = attribute.encoded.labels

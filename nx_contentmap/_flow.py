@@ -13,6 +13,7 @@ from ._arrays import (
     ratio,
     row_sums,
     scale_rows,
+    sum_by_label,
     with_data,
 )
 from ._network import SELF_LINK, Network
@@ -62,7 +63,7 @@ def _directed(weights: Sparse, walk: Walk) -> Network:
 
     if walk.teleportation == "links":
         moving = scale_rows(steps, ratio(visits, visits[strength > 0].sum()))
-        visits = np.bincount(moving.indices, moving.data, size)
+        visits = sum_by_label(moving.indices, moving.data, size)
         jumps = np.zeros(size)
     else:
         moving = scale_rows(steps, (1 - tau) * visits)
@@ -72,7 +73,7 @@ def _directed(weights: Sparse, walk: Walk) -> Network:
     # Equation 11 of Smith et al. has exit rates only: they serve as enter rates too.
     has_enter = walk.teleportation != "other_nodes"
     if has_enter:
-        rates.append(np.bincount(links.indices, links.data, size))
+        rates.append(sum_by_label(links.indices, links.data, size))
     else:
         jumps += tau * visits / max(size - 1, 1)
     if jumps.any():

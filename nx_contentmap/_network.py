@@ -91,7 +91,7 @@ class Network:
         return replace(self, content=None)
 
     def with_content(self, content: Content | None, weight: float) -> "Network":
-        """Attach the nodes' content, which is said at each visit and counts `weight`."""
+        """Attach the nodes' content, said at each visit and counting `weight`."""
         if content is None or not weight:
             return self.without_content()
         return replace(self, content=content.scaled(weight * self.flow))

@@ -49,7 +49,7 @@ class ContentMap(Immutable):
 
     @property
     def communities(self) -> list[set[Any]]:
-        """The node sets, largest first. Each access gives a new list, yours to change."""
+        """The node sets, largest first. Each access gives a new list."""
         return node_sets(self._problem.nodes, self._modules)
 
     @cached_property
@@ -70,7 +70,7 @@ class ContentMap(Immutable):
 
     @cached_property
     def terms(self) -> Terms:
-        """The bits of the `index`, the `modules` and the `content`, the last before η."""
+        """The bits of `index`, `modules` and `content`, the last before η."""
         links = link_terms(self._problem.network, self._modules)
         return Terms(*links, sum(self._field_bits, 0.0))
 

@@ -120,7 +120,8 @@ class Sweep(Immutable, Sequence[ContentMap]):
 
         Examples
         --------
-        >>> sweep = cm.content_weight_sweep(nx.karate_club_graph(), "club", [0, 2], seed=0)
+        >>> G = nx.karate_club_graph()
+        >>> sweep = cm.content_weight_sweep(G, "club", [0, 2], seed=0)
         >>> sweep.to_frame()["content_bits"].is_monotonic_decreasing
         True
         """
@@ -142,7 +143,8 @@ class Sweep(Immutable, Sequence[ContentMap]):
 
         Examples
         --------
-        >>> sweep = cm.content_weight_sweep(nx.karate_club_graph(), "club", [0, 2], seed=0)
+        >>> G = nx.karate_club_graph()
+        >>> sweep = cm.content_weight_sweep(G, "club", [0, 2], seed=0)
         >>> left, right = sweep.plot()
         """
         from ._display.curves import plot_sweep

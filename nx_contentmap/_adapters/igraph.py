@@ -32,7 +32,7 @@ class IgraphAdapter(Adapter):
     @property
     def names(self) -> Sequence[Hashable]:
         named = "name" in self.graph.vertex_attributes()
-        return self.graph.vs["name"] if named else self.nodes  # type: ignore[no-any-return]
+        return self.graph.vs["name"] if named else self.nodes
 
     def links(self, weight: Any, directed: bool | None) -> Links:
         links = super().links(weight, directed)
@@ -84,7 +84,7 @@ class IgraphAdapter(Adapter):
 
     def column(self, name: Hashable) -> list[Any]:
         if name in self.graph.vertex_attributes():
-            return self.graph.vs[name]  # type: ignore[no-any-return]
+            return self.graph.vs[name]
         if not self.nodes:
             return []
         raise unknown_name("node", name, self.graph.vertex_attributes())

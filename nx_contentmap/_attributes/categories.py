@@ -56,7 +56,7 @@ def canonical(value: Any) -> Hashable:
         if abs(number) < 1e300:
             is_whole = isinstance(value, Integral) or number == int(number)
             return str(int(number)) if is_whole else str(float(number))
-    return value  # type: ignore[no-any-return]
+    return value
 
 
 def count_values(

@@ -15,8 +15,8 @@ from .._arrays import Bools, Floats
 from .column import is_missing
 
 _NO_NUMBER = frozenset(
-    ("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "nil", "missing",
-     "unknown", "-", "--", "\u2013", "\u2014", "?", ".", "\\n")
+    ("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "nil",
+     "missing", "unknown", "-", "--", "\u2013", "\u2014", "?", ".", "\\n")
 )  # fmt: skip
 _LONGEST = 400  # characters; nothing longer is a number or a date
 _PLAIN = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf|infinity)")

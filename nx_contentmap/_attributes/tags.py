@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import as_floats, factorize
+from .._arrays import Floats, as_floats, factorize
 from .._errors import short
 from .categories import count_values, spelling_rule
 from .column import (
@@ -56,7 +56,7 @@ def encode_tags(column: Column, *, separator: str | None, exact: bool) -> Encode
     if (bad := first_compound(spellings)) is not None:
         column.refuse(owner(int((codes == bad).argmax())), _NOT_FLAT)
 
-    amounts = np.ones(len(codes))
+    amounts: Floats = np.ones(len(codes))
     if dict in kinds:
         each = map(methodcaller("values") if kinds == {dict} else _counts, rows)
         counts = list(chain.from_iterable(each))

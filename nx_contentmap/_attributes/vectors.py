@@ -58,7 +58,9 @@ def _row(column: Column, position: int) -> Any:
     if not isinstance(value, Sequence):
         column.refuse(position, _EXPECTED)
     row = as_floats(value)
-    if not all(is_missing(value[item]) for item in np.flatnonzero(np.isnan(row))):
+    if not all(
+        is_missing(value[item]) for item in np.flatnonzero(np.isnan(row)).tolist()
+    ):
         column.refuse(position, _EXPECTED)
     return row
 
@@ -117,7 +119,7 @@ def _without_missing_rows(
 def _refuse(name: Hashable, node: Hashable, value: float, place: int) -> NoReturn:
     raise ValueError(
         f"Attribute {short(name)} of node {short(node)} has {value} in column {place}. "
-        "Vectors must be finite: fill it in, or make the whole row NaN if it is missing."
+        "Vectors must be finite: fill it in, or make a missing row all NaN."
     )
 
 

@@ -1,5 +1,6 @@
 """A result as a picture: its nodes if they are few, and otherwise its map."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,12 @@ from .view import COLOURS, View, clipped, colour, counted
 
 plt = require("matplotlib.pyplot", "plot")
 shapes = require("matplotlib.patches", "plot")
-collections = require("matplotlib.collections", "plot")
+artists = require("matplotlib.collections", "plot")
 effects = require("matplotlib.patheffects", "plot")
 
 _MOST_LABELS = 14
 _MOST_MAPPED = 50
+_MOST_NAMED = 60
 _LINKS_PER_MODULE = 3
 _LABEL_WIDTH = 20  # characters
 _LABEL_ROOM = 0.2  # a label's half width, against the radius of all discs together
@@ -59,6 +61,10 @@ def _draw_nodes(view: View, ax: Any) -> None:
         _label(view, ax, labelled, spots)
         ax.update_datalim(np.vstack([centres - room[:, None], centres + room[:, None]]))
         centres[discs, 1] -= rise
+        if len(patterns) >= len(COLOURS):  # colour alone no longer parts them
+            _patches(
+                ax, list(map(shapes.Circle, centres, radii + 0.2)), ["#88888822"], 0
+            )
     places = seat(groups, centres, view.links)
 
     links = sparse.triu(view.links, 1)
@@ -76,6 +82,10 @@ def _draw_nodes(view: View, ax: Any) -> None:
         ]
         colours += fills
     _patches(ax, slices, colours)
+    if len(places) <= _MOST_NAMED:
+        names = [clipped(name, _LABEL_WIDTH) for name in view.names]
+        if max(map(len, names)) <= 3:
+            _write(ax, places, names, va="center", fontsize=7)
 
 
 def _draw_map(view: View, ax: Any) -> None:
@@ -99,7 +109,12 @@ def _draw_map(view: View, ax: Any) -> None:
     _lines(
         ax, centres, links, 0.3 + 7 * ratio(links.data, links.data.max(initial=0)), 0.45
     )
-    _patches(ax, list(map(shapes.Circle, centres, radii)), list(map(colour, shown)))
+    _patches(
+        ax,
+        list(map(shapes.Circle, centres, radii)),
+        list(map(colour, range(len(shown)))),
+    )
+    _write(ax, centres[labelled], map(str, shown[labelled]), va="center", fontsize=8)
     spots = centres[labelled] + np.outer(1.05 * radii[labelled], [0, 1])
     _label(view, ax, shown[labelled], spots)
 
@@ -136,17 +151,14 @@ def _captions(view: View, communities: Ints) -> list[list[str]]:
 
 
 def _label(view: View, ax: Any, communities: Ints, spots: Floats) -> None:
+    captions = map("\n".join, _captions(view, communities))
+    _write(ax, spots, captions, va="bottom", fontsize=9)
+
+
+def _write(ax: Any, spots: Floats, texts: Iterable[str], **style: Any) -> None:
     halo = [effects.withStroke(linewidth=2.5, foreground=ax.get_facecolor())]
-    for spot, lines in zip(spots, _captions(view, communities), strict=True):
-        ax.text(
-            *spot,
-            "\n".join(lines),
-            ha="center",
-            va="bottom",
-            fontsize=9,
-            path_effects=halo,
-            **_PLAIN,
-        )
+    for spot, text in zip(spots, texts, strict=True):
+        ax.text(*spot, text, ha="center", path_effects=halo, **style, **_PLAIN)
 
 
 def _legend(view: View, ax: Any) -> None:
@@ -174,15 +186,15 @@ def _legend(view: View, ax: Any) -> None:
 
 def _lines(ax: Any, places: Floats, links: Any, widths: Any, alpha: float) -> None:
     ends = np.stack([places[links.row], places[links.col]], axis=1)
-    lines = collections.LineCollection(
+    lines = artists.LineCollection(
         ends, linewidths=widths, colors="grey", alpha=alpha, zorder=1
     )
     ax.add_collection(lines)
 
 
-def _patches(ax: Any, patches: list[Any], fills: list[str]) -> None:
+def _patches(ax: Any, patches: list[Any], fills: list[str], rim: float = 0.4) -> None:
     ax.add_collection(
-        collections.PatchCollection(
-            patches, facecolors=fills, edgecolors="grey", linewidths=0.4, zorder=2
+        artists.PatchCollection(
+            patches, facecolors=fills, edgecolors="grey", linewidths=rim, zorder=2
         )
     )

@@ -9,10 +9,12 @@ import numpy as np
 
 from .._codelength import Terms
 from .._explain import FieldSummary, TopAttribute
-from .view import View, clipped, colour, counted
+from .view import View, clipped, counted
 
 _MOST_ROWS = 10
 _WIDTH = 32  # characters of a user's value
+_TABLE = "border-collapse:collapse;margin:8px 0;color:inherit;table-layout:auto"
+_NOTE = "caption-side:bottom;text-align:left;padding:2px 10px;color:inherit;opacity:.7"
 _CELL = "padding:2px 10px;vertical-align:top;border-bottom:1px solid #8884;text-align:"
 
 
@@ -57,7 +59,7 @@ def affiliations_html(
 def _page(title: str, headline: str, tables: list[str], view: View) -> str:
     # These classes keep MathJax from reading "$...$" in users' text.
     return (
-        '<div class="tex2jax_ignore mathjax_ignore" style="font-size:13px;line-height:1.4">'
+        '<div class="tex2jax_ignore mathjax_ignore" style="font-size:13px">'
         f"<div><b>{title}</b>: {headline}</div>"
         '<div style="display:flex;flex-wrap:wrap;gap:0 28px;align-items:flex-start">'
         f"{''.join(tables)}</div>{_communities(view)}</div>"
@@ -86,7 +88,7 @@ def _communities(view: View) -> str:
     flows = view.members[shown] @ view.flow
     rows = [
         [
-            f'<span style="color:{colour(number)};text-shadow:0 0 2px #888">●</span> {number}',
+            str(number),
             f"{view.sizes[number]:,}",
             f"{flows[number]:.1%}",
             ", ".join(map(_text, view.central(number, 3))),
@@ -137,10 +139,10 @@ def _table(
             + "</tr>"
         )
 
-    caption = f'<caption style="caption-side:bottom;text-align:left;padding:2px 10px;color:inherit;opacity:.7">{note}</caption>'
+    caption = f'<caption style="{_NOTE}">{note}</caption>' if note else ""
     return (
-        '<table style="border-collapse:collapse;margin:8px 0;color:inherit;font-size:inherit;table-layout:auto;width:auto">'
-        f"{caption if note else ''}<thead>{line('th', header[: len(rows[0])])}</thead>"
+        f'<table style="{_TABLE}">{caption}'
+        f"<thead>{line('th', header[: len(rows[0])])}</thead>"
         f"<tbody>{''.join(line('td', row) for row in rows)}</tbody></table>"
     )
 

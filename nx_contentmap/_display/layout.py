@@ -42,7 +42,7 @@ def disc_radii(sizes: Ints) -> Floats:
 
 
 def seat(groups: Ints, centres: Floats, links: Sparse) -> Floats:
-    """Spread each group over its disc like sunflower seeds, neighbours near together."""
+    """Spread each group over its disc like sunflower seeds, with neighbours close."""
     order = groups.argsort(kind="stable")
     seated = np.split(order, np.bincount(groups).cumsum()[:-1])
     places = centres[groups]

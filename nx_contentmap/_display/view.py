@@ -44,6 +44,8 @@ class View:
     def label(self, top: TopAttribute, width: int) -> str:
         """Name the field only where the value cannot stand alone."""
         kinds = {attribute.name: attribute.kind for attribute in self.attributes}
+        if kinds[top.field] == "vector" and not isinstance(top.value, str):
+            top = top._replace(value=f"column {top.value}")
         wordy = isinstance(top.value, str) and kinds[top.field] != "number"
         if wordy and (len(kinds) == 1 or kinds[top.field] in ("text", "tags")):
             return clipped(top.value, width)

@@ -19,7 +19,8 @@ def binary_links(
     loops = entry_rows(weights) == weights.indices
     if loops.any():
         warn(
-            f"CESNA leaves out self-loops, of which the graph has {loops.sum():,}. Remove them."
+            f"CESNA leaves out self-loops, of which the graph has {loops.sum():,}. "
+            "Remove them first."
         )
         weights = keep_entries(weights, ~loops)
     if mind_weights and weights.nnz and np.ptp(weights.data):
@@ -31,7 +32,8 @@ def binary_links(
     both = links + links.T
     if mind_direction and both.nnz > links.nnz:
         warn(
-            "CESNA's links have no direction, so it was dropped. To accept that, pass directed=False."
+            "CESNA's links have no direction, so it was dropped. To accept that, "
+            "pass directed=False."
         )
     both.sort_indices()
     return with_data(both, np.ones(both.nnz))
@@ -72,6 +74,7 @@ def _binary(attribute: Attribute) -> Sparse:
     if reading:
         warn(
             f"CESNA's attributes are 0 or 1, so for {short(attribute.name)} a node "
-            f"keeps only {reading}. To choose for yourself, pass 0/1 values or categories."
+            f"keeps only {reading}. To choose for yourself, pass 0/1 values or "
+            "categories."
         )
     return with_data(amounts, np.ones(amounts.nnz))

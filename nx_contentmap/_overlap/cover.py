@@ -13,7 +13,7 @@ def belonging(strengths: Floats) -> Bools:
 
 
 def fit_distinct(objective: Objective, strengths: Floats, min_size: int) -> Ascent:
-    """Fit; then join repeated communities, drop small ones, and fit on, until none is."""
+    """Fit; join repeated communities, drop small ones, and fit on, until none is."""
     weights = None
     while True:
         fit = Ascent(objective, strengths, weights).run()
@@ -35,7 +35,7 @@ def strongest(strengths: Floats, links: Sparse) -> Ints:
     A connected component in which no node has any becomes a community of its own.
     """
     modules = strengths.shape[1] + csgraph.connected_components(links)[1]
-    placed = strengths.any(axis=1).nonzero()[0]
+    placed = np.flatnonzero(strengths.any(axis=1))
     if len(placed):
         *_, sources = csgraph.dijkstra(
             links, indices=placed, return_predecessors=True, min_only=True

@@ -10,11 +10,13 @@ from .._progress import tick
 from .likelihood import AttributeModel, LinkModel, Part
 
 SETTLED = 1e-5  # the paper's stopping rule: a gain under 0.001%
+# On a small graph that rule would chase gains that no sample could tell from none.
+_NEGLIGIBLE = 0.05
 _MOST_ITERATIONS = 1000
 _SUFFICIENT = 0.25  # of what the nodes would gain, each on its own
 _HALVINGS = 20
 _STRONGEST = 100.0
-_MOMENTUM = 0.5
+_MOMENTUM = 0.8
 _LONGEST_STEP = 3
 # A step is in proportion to the strength, and this lets one grow from zero.
 _LEAST_SCALE = 0.05
@@ -51,6 +53,10 @@ class Ascent:
         if weights is not None:
             self.weights = weights
         self._last_change = np.zeros_like(strengths)
+        self._overshot = (
+            False  # most steps were too long, so no gain is no sign of rest
+        )
+        self._weights_due = False
         self._node_steps = np.ones(len(strengths))
         self._weight_steps = np.ones(width)
         self._rates = self._links.rates(strengths)
@@ -67,19 +73,20 @@ class Ascent:
         return self.log_likelihood - float(penalty)
 
     def run(self, settled: float = SETTLED) -> "Ascent":
-        idle = 0
         for _ in range(_MOST_ITERATIONS):
             before = self.value
             self.iterate()
-            idle = idle + 1 if self.value - before <= settled * abs(before) else 0
-            if idle == 2:  # one may pass with steps too long for every node
+            enough = max(settled * abs(before), _NEGLIGIBLE)
+            if self.value - before <= enough and not self._overshot:
                 break
         return self
 
     def iterate(self) -> None:
         tick()
         self._step_strengths()
-        if self._attributes and self._alpha:
+        # Strengths are the slower to settle, so weights move every other time.
+        self._weights_due = not self._weights_due
+        if self._attributes and self._alpha and self._weights_due:
             self._step_weights(self._attributes)
 
     def _mix(self, links: Any, attributes: Any) -> Any:
@@ -129,13 +136,12 @@ class Ascent:
         rows = np.clip(strengths + np.clip(step, -1, 1), 0, _STRONGEST)
         step = rows - strengths
 
-        link_gain = links.odds_if_moved(rows, strengths) - links.odds_by_node(
-            self._rates
-        )
+        link_gain = links.odds_gains(step, strengths, self._rates)
         link_gain -= np.einsum("ij,ij->i", step, partners)
         parts = self._attribute_parts(rows)
         gain = self._mix(link_gain, parts - self._node_parts)
         good = gain >= -1e-12
+        self._overshot = 2 * good.sum() < len(good)
         lengths = self._node_steps * np.where(good, 1.2, 0.3)
         self._node_steps = np.clip(lengths, 1e-9, _LONGEST_STEP)
         step[~good] = 0
@@ -146,15 +152,12 @@ class Ascent:
         alpha, weights = self._alpha, self.weights
         penalties = np.append(np.full(len(weights) - 1, self._penalty), 0)[:, None]
 
-        def values(candidate: Floats) -> Floats:
-            fit = alpha * model.by_attribute(self.strengths, candidate)
-            return fit - (penalties * np.abs(candidate)).sum(axis=0)
-
-        gradient, curvature = model.weight_gradient(self.strengths, weights)
+        fit, gradient, curvature = model.weight_gradient(self.strengths, weights)
         steps = self._weight_steps / (alpha * curvature + 1e-2)
         moved = weights + steps * alpha * gradient
         moved = np.sign(moved) * np.maximum(np.abs(moved) - steps * penalties, 0)
-        good = values(moved) >= values(weights)
+        gain = alpha * (model.by_attribute(self.strengths, moved) - fit)
+        good = gain >= (penalties * (np.abs(moved) - np.abs(weights))).sum(axis=0)
         self.weights = np.where(good, moved, weights)
         self._weight_steps = np.clip(
             self._weight_steps * np.where(good, 1.3, 0.3), 1e-6, 1

@@ -8,6 +8,7 @@ So a sum over held-out pairs needs only a sum per fold.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from .._arrays import (
     entry_rows,
     keep_entries,
     members,
+    sum_by_label,
     with_data,
 )
 
@@ -37,6 +39,13 @@ class Part:
     def has(self, first: Ints, second: Ints) -> Bools:
         """Say which pairs of folds belong to this part."""
         return ((first + second) % FOLDS == 0) == self.held_out
+
+
+class Rates(NamedTuple):
+    """What the model makes of each link."""
+
+    chances: Floats
+    log_odds: Floats
 
 
 @dataclass(frozen=True)
@@ -79,10 +88,9 @@ class LinkModel:
     def _pairs(self) -> float:
         return float(self.partners(np.ones((self.links.shape[0], 1))).sum() / 2)
 
-    def rates(self, strengths: Floats) -> Floats:
-        """Return background + F_u · F_v, once for each link."""
+    def rates(self, strengths: Floats) -> Rates:
         sources, targets, _ = self._once
-        return self.background + _dots(strengths, sources, strengths, targets)
+        return _rates(self.background + _dots(strengths, sources, strengths, targets))
 
     def partners(self, strengths: Floats) -> Floats:
         """Return, for each node, the sum of the rows of all that it is paired with."""
@@ -94,24 +102,27 @@ class LinkModel:
         )
         return sums[folds] - strengths * self.part.has(folds, folds)[:, None]
 
-    def log_likelihood(self, strengths: Floats, rates: Floats) -> float:
+    def log_likelihood(self, strengths: Floats, rates: Rates) -> float:
         """Charge every pair as unlinked, and then correct the links."""
         unlinked = (strengths * self.partners(strengths)).sum() / 2
-        return float(_log_odds(rates).sum() - unlinked - self.background * self._pairs)
+        return float(rates.log_odds.sum() - unlinked - self.background * self._pairs)
 
-    def gradient(self, strengths: Floats, rates: Floats) -> Floats:
-        pulls = (-1 / np.expm1(-rates)).take(self._once[2])
+    def gradient(self, strengths: Floats, rates: Rates) -> Floats:
+        pulls = (1 / rates.chances).take(self._once[2])
         return with_data(self.links, pulls) @ strengths - self.partners(strengths)
 
-    def odds_by_node(self, rates: Floats) -> Floats:
-        """Return the sum of the log odds of each node's links."""
-        odds = _log_odds(rates).take(self._once[2])
-        return np.bincount(self.sources, odds, self.links.shape[0])
+    def odds_gains(self, steps: Floats, strengths: Floats, rates: Rates) -> Floats:
+        """Return the rise in its links' log odds if a node alone took its step.
 
-    def odds_if_moved(self, rows: Floats, strengths: Floats) -> Floats:
-        """Return `odds_by_node` for each node, if it alone took its row."""
-        dots = _dots(rows, self.sources, strengths, self.links.indices)
-        return np.bincount(self.sources, _log_odds(self.background + dots), len(rows))
+        This only screens steps, so single precision is enough.
+        """
+        left, right = steps.astype(np.float32), strengths.astype(np.float32)
+        rises = _dots(left, self.sources, right, self.links.indices)
+        chances = rates.chances.astype(np.float32).take(self._once[2])
+        # The odds, exp(rate) − 1, grow by the factor exp(rise) · (1 + relative).
+        relative = np.expm1(-np.maximum(rises, -80)) * (1 - 1 / chances)
+        rises += np.log1p(np.maximum(relative, -0.999999))
+        return sum_by_label(self.sources, rises, len(steps))
 
 
 @dataclass(frozen=True)
@@ -160,16 +171,18 @@ class AttributeModel:
 
     def weight_gradient(
         self, strengths: Floats, weights: Floats
-    ) -> tuple[Floats, Floats]:
-        """Return the gradient, and how sharply the likelihood bends along each weight."""
+    ) -> tuple[Floats, Floats, Floats]:
+        """Return `by_attribute`, its gradient, and its bend along each weight."""
         inputs = _with_ones(strengths)
         gradient, curvature = self._holders(inputs), np.zeros_like(weights)
+        total = (gradient * weights).sum(axis=0)
         for block, logits, counted in self._blocks(inputs, weights):
+            total -= (_softplus(logits) * counted).sum(axis=0)
             chances = _sigmoid(logits)
             expected = chances * counted
             gradient -= inputs[block].T @ expected
             curvature += (inputs[block] ** 2).T @ (expected * (1 - chances))
-        return gradient, curvature
+        return total, gradient, curvature
 
     def base_rates(self) -> Floats:
         """Return each attribute's intercept where there are no communities."""
@@ -193,13 +206,16 @@ class AttributeModel:
         step = max(_CELLS // max(weights.shape[1], 1), 8)
         for start in range(0, len(inputs), step):
             block = slice(start, start + step)
-            counted = self.known[block]
-            if counted.shape[1] > 1:
-                counted = counted[:, self.fields]
+            counted = self.importance
+            if not self._is_complete:
+                counted = counted * self.known[block][:, self.fields]
             if self.part:
-                folds = self.part.node_folds[block]
-                counted = counted & self._folds_counted[folds]
-            yield block, inputs[block] @ weights, counted * self.importance
+                counted = counted * self._folds_counted[self.part.node_folds[block]]
+            yield block, inputs[block] @ weights, counted
+
+    @cached_property
+    def _is_complete(self) -> bool:
+        return bool(self.known.all())
 
     @cached_property
     def _folds_counted(self) -> Bools:
@@ -208,7 +224,7 @@ class AttributeModel:
 
 
 def _dots(left: Floats, rows: Ints, right: Floats, others: Ints) -> Floats:
-    dots = np.empty(len(rows))
+    dots = np.empty(len(rows), left.dtype)
     step = _CELLS // (2 * left.shape[1] + 1) + 1
     for start in range(0, len(rows), step):
         block = slice(start, start + step)
@@ -217,13 +233,15 @@ def _dots(left: Floats, rows: Ints, right: Floats, others: Ints) -> Floats:
     return dots
 
 
-def _log_odds(rates: Floats) -> Floats:
-    """Return log(exp(rate) − 1), without overflow."""
-    return rates + np.log(1 - np.exp(-rates))
+def _rates(rates: Floats) -> Rates:
+    chances = 1 - np.exp(-rates)
+    return Rates(chances, rates + np.log(chances))
 
 
 def _softplus(logits: Floats) -> Floats:
-    return np.maximum(logits, 0) + np.log(1 + np.exp(-np.abs(logits)))
+    if logits.max(initial=0) < 700:
+        return np.log(1 + np.exp(logits))  # several times faster than logaddexp
+    return np.logaddexp(0, logits)
 
 
 def _sigmoid(logits: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """CESNA's start: locally minimal neighbourhoods, after Gleich and Seshadhri."""
 
 import numpy as np
+from scipy.sparse import csgraph
 
 from .._arrays import Floats, Sparse, blocks, entry_rows, keep_entries, ratio, row_sums
 
@@ -19,7 +20,7 @@ def conductances(links: Sparse) -> Floats:
 
 
 def _triangles(links: Sparse) -> Floats:
-    """Count each node's triangles along links that rise in degree, so hubs are cheap."""
+    """Count each node's triangles along links of rising degree, so hubs are cheap."""
     ranks = np.diff(links.indptr).argsort(kind="stable").argsort()
     rising = keep_entries(links, ranks[entry_rows(links)] < ranks[links.indices])
     counts = np.zeros(len(ranks))
@@ -37,6 +38,9 @@ def start(
     size = links.shape[0]
     degrees = np.diff(links.indptr)
     merit = conductance + (degrees < _FEWEST_NEIGHBOURS) + 4 * (degrees == 0)
+    # A community could never grow out of a small component.
+    component = csgraph.connected_components(links)[1]
+    merit += 2 * (10 * count * np.bincount(component, degrees) < links.nnz)[component]
     merit += 1e-9 * rng.random(size)
     strengths, covered = np.zeros((size, count)), np.zeros(size)
     for group in strengths.T:

@@ -20,7 +20,7 @@ MOST_CELLS = 200_000_000  # nodes × communities
 _COUNTS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 25, 30, 36, 45, 56, 70, 85, 100)
 # Counts are tried so many at a time, whatever the executor, so it changes no result.
 _WAVE = 4
-_ROUGHLY_SETTLED = 1e-4
+_ROUGHLY_SETTLED = 2e-4
 # Within this part of the best gain over no communities, a count is about as good.
 _ABOUT_AS_GOOD = 0.05
 # A tenth of a small graph is a noisy sample: hold out further tenths, one at a time,

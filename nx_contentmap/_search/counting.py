@@ -38,7 +38,7 @@ def _points(
 
 
 def _at_gap(points: Floats) -> int | None:
-    """Clear groups span one dimension fewer than their count, and then variance drops."""
+    """Clear groups span one dimension fewer than their count; then variance drops."""
     variances = principal(points, 1)[1][: min(MOST, len(points) // 3 + 1)]
     if len(variances) < 2 or variances[0] < 1e-6:
         return None

@@ -96,7 +96,7 @@ def unit_sparse_rows(rows: Sparse) -> Sparse:
 
 
 def _smoother(links: Sparse) -> Sparse:
-    """Return the links with a self link of average weight, normalised from both ends."""
+    """Return the links and a self link of mean weight, normalised from both ends."""
     loops = entry_rows(links) == links.indices
     weights = links.data.copy()
     weights[loops] = 1 if loops.all() else max(weights[~loops].mean(), 1e-300)

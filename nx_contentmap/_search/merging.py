@@ -57,8 +57,9 @@ class _Merger:
     """Modules acting as nodes. `content` is unweighted, for those without flow."""
 
     def __init__(self, network: Network, content: Content | None, modules: Ints):
-        self.network, self.modules = network, np.arange(network.size)
-        self._values = content and content.values
+        self.network = network
+        self.modules: Ints = np.arange(network.size)
+        self._values = content.values if content else None
         self._join(renumber(modules))
 
     def _join(self, groups: Ints) -> None:

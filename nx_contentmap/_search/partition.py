@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints, row_entries, sum_by_key, sum_columns
+from .._arrays import Floats, Ints, row_entries, sum_by_key, sum_by_label, sum_columns
 from .._codelength import module_bits, plogp
 from .._network import Network
 from .codebooks import Codebooks
@@ -69,7 +69,7 @@ class Partition:
         return rows, neighbours, links.data.take(entries)
 
     def neighbouring(self, nodes: Ints, also: Ints | None = None) -> Candidates:
-        """Price each node's move to its neighbours' modules, and to its row of `also`."""
+        """Price each node's move to its neighbours' modules, and its row of `also`."""
         rows, neighbours, flows = self.links_of(nodes)
         if also is not None:
             rows = np.append(rows, np.arange(len(nodes)).repeat(also.shape[1]))
@@ -89,10 +89,10 @@ class Partition:
         self._marks[reached] = width - 1
         self._marks[targets] = np.arange(len(targets))
         cells = rows * width + self._marks.take(reached)
-        flows = np.bincount(cells, flows, len(nodes) * width).reshape(-1, width)
+        table = sum_by_label(cells, flows, len(nodes) * width).reshape(-1, width)
         rows = np.arange(len(nodes)).repeat(len(targets))
         targets = np.tile(targets, len(nodes))
-        return self._price(nodes, rows, targets, flows[:, :-1].ravel())
+        return self._price(nodes, rows, targets, table[:, :-1].ravel())
 
     def _price(
         self, nodes: Ints, rows: Ints, targets: Ints, flows: Floats

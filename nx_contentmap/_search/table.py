@@ -95,5 +95,5 @@ class MassTable:
         offsets = (slots - tags) & self._mask
         modules = order[self._offsets[order].searchsorted(offsets)]
         self._allocate(len(slots) + extra)
-        slots = self.claim(modules, np.ones_like(modules), tags % self._stride)
-        self.mass[slots] = mass
+        claimed = self.claim(modules, np.ones_like(modules), tags % self._stride)
+        self.mass[claimed] = mass

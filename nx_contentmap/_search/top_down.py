@@ -59,7 +59,7 @@ def _sweep(partition: Partition, order: Ints) -> bool:
             continue
         node, target = moves.nodes[:1], moves.targets[:1]
         if target == partition.modules[node]:
-            target = partition.sizes.argmin(keepdims=True)
+            target = partition.sizes.argmin(axis=0, keepdims=True)
         partition.move(node, target)
         passed = int((nodes == node).argmax()) + 1
         position, width, moved = position + passed, width // 2 + passed + 1, True

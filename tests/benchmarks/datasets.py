@@ -130,7 +130,7 @@ def lazega(relation):
 
 
 def planted(size, *, group_size=60, degree=38, mixing=0.25, vocabulary=26_000, seed=0):
-    """Heavy-tailed degrees, and 20 words a node, half of them from its group's topic."""
+    """Heavy-tailed degrees, and 20 words a node, half from its group's topic."""
     rng = np.random.default_rng(seed)
     groups = np.sort(rng.integers(max(size // group_size, 1), size=size))
     first = np.searchsorted(groups, groups, "left")
