@@ -33,17 +33,13 @@ def infer_field(column: Column) -> Field:
 
 def _infer_kind(column: Column) -> type[Field]:
     values = column.values
-    if any(
-        map(sparse.issparse, dict(zip(map(type, values), values, strict=True)).values())
-    ):
+    by_type = dict(zip(map(type, values), values, strict=True))
+    if any(map(sparse.issparse, by_type.values())):
         return Vector
-    if has_collections(values):
-        present = [value for value in _sample(values) if not is_missing(value)]
-        present = present or [value for value in values if not is_missing(value)]
-        if has_collections(present) or any(
-            has_collections([value]) and length(value) for value in values
-        ):
-            return _kind_of_collections(column, present)
+    if has_collections(by_type.values()):
+        present = [value for value in values if not is_missing(value)]
+        if has_collections(present):
+            return _kind_of_collections(column, _sample(present))
     distinct, codes = column.distinct("it is no single value. Make it a list.")
     counts = zip(distinct, np.bincount(codes).tolist(), strict=True)
     uses = {value: count for value, count in counts if not is_missing(value)}

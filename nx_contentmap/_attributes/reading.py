@@ -10,6 +10,7 @@ from scipy import sparse
 
 from .._arrays import (
     Bools,
+    Floats,
     Ints,
     Sparse,
     keep_entries,
@@ -194,7 +195,8 @@ def search_content(attributes: list[Attribute]) -> Content | None:
     attributes = [attribute for attribute in attributes if attribute.share]
     if not attributes:
         return None
-    parts, totals = [], {}
+    parts = []
+    totals: dict[bytes, Floats] = {}
     for attribute in attributes:
         values = attribute.values
         if (attribute.holders == 1).any():

@@ -44,7 +44,7 @@ def _draw_nodes(view: View, ax: Any) -> None:
     patterns, groups = factorize(map(tuple, view.members.T.tolil().rows))
     grouped = members(groups, label_count(groups))
     radii = disc_radii(np.bincount(groups))
-    labelled = np.arange(min(len(view.sizes), _MOST_LABELS))
+    labelled = np.arange(min(len(view.sizes), len(COLOURS)))
     if view.overlapping:
         within = (grouped @ view.members.T).astype(bool).astype(float)
         ties = within @ within.T
@@ -52,7 +52,7 @@ def _draw_nodes(view: View, ax: Any) -> None:
         _legend(view, ax)
     else:
         labelled = labelled[
-            (view.sizes[labelled] > 1) | (len(view.sizes) <= _MOST_LABELS)
+            (view.sizes[labelled] > 1) | (len(view.sizes) <= len(COLOURS))
         ]
         discs = groups[view.members.indices[view.members.indptr[labelled]]]
         room, rise = _with_label_room(radii, discs)
@@ -72,7 +72,7 @@ def _draw_nodes(view: View, ax: Any) -> None:
     _lines(ax, places, links, 0.6, faintness)
     slices, colours = [], []
     for place, group in zip(places, groups, strict=True):
-        fills = [colour(community) for community in patterns[group]] or ["none"]
+        fills = [colour(community) for community in patterns[group]] or [ax.get_facecolor()]
         angles = np.linspace(90, 450, len(fills) + 1)
         slices += [
             shapes.Wedge(place, _NODE_RADIUS, *angles[part : part + 2])
@@ -168,7 +168,7 @@ def _legend(view: View, ax: Any) -> None:
     ]
     if len(view.sizes) > len(shown):
         labels[-1] = f"{len(view.sizes) - len(shown) + 1} others"
-    fills = list(map(colour, shown))
+    fills = list(map(colour, shown.tolist()))
     if len(np.unique(view.members.indices)) < len(view.names):
         labels, fills = [*labels, "in no community"], [*fills, "none"]
     handles = [shapes.Patch(facecolor=fill, edgecolor="grey") for fill in fills]
@@ -192,7 +192,7 @@ def _lines(ax: Any, places: Floats, links: Any, widths: Any, alpha: float) -> No
     ax.add_collection(lines)
 
 
-def _patches(ax: Any, patches: list[Any], fills: list[str], rim: float = 0.4) -> None:
+def _patches(ax: Any, patches: list[Any], fills: list[Any], rim: float = 0.4) -> None:
     ax.add_collection(
         artists.PatchCollection(
             patches, facecolors=fills, edgecolors="grey", linewidths=rim, zorder=2

@@ -1,0 +1,138 @@
+import io
+from decimal import Decimal
+
+import igraph
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import sparse
+
+import nx_contentmap as cm
+from nx_contentmap import _errors
+
+HALVES = [{0, 1, 2}, {3, 4, 5}]
+BARBELL = nx.barbell_graph(3, 0)
+
+
+def bits(G, **options):
+    return cm.content_map_equation(G, HALVES, **options)
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+def test_any_labels_in_any_class(kind):
+    labels = [1, "one", (1, 2), frozenset("a"), 2.5, object()]
+    G = kind(nx.relabel_nodes(BARBELL, dict(enumerate(labels))))
+    found = cm.content_map_communities(G, seed=0)
+    assert found == [set(labels[:3]), set(labels[3:])]
+
+
+def test_views():
+    G = nx.compose(BARBELL, nx.complete_graph(range(5, 9)))
+    hidden = nx.restricted_view(nx.MultiDiGraph(G), [6, 7, 8], [])
+    assert bits(G.subgraph(range(6))) == pytest.approx(bits(BARBELL))
+    assert bits(hidden.reverse(copy=False)) == pytest.approx(bits(BARBELL.to_directed()))
+    cm.content_map(G.subgraph(range(6)), seed=0, community_attribute="group")
+    assert set(nx.get_node_attributes(G, "group")) == set(range(6))
+
+
+def test_parallel_edges_sum_and_zero_is_no_edge():
+    multi, weighted = nx.MultiGraph(BARBELL), nx.Graph(BARBELL)
+    multi.add_edges_from([(2, 3), (2, 3, {"weight": Decimal(2)}), (0, 5, {"weight": 0})])
+    multi.add_edges_from([(0, 0), (0, 0)])
+    weighted.add_weighted_edges_from([(2, 3, 4), (0, 0, 2)])
+    assert bits(multi) == pytest.approx(bits(weighted))
+    assert bits(igraph.Graph.from_networkx(weighted)) == pytest.approx(bits(weighted))
+    assert bits(nx.to_numpy_array(weighted)) == pytest.approx(bits(weighted))
+    assert bits(weighted, weight=None) != pytest.approx(bits(weighted))
+
+
+def test_undirected_reading_sums_the_directions():
+    directed, summed = nx.DiGraph(BARBELL.edges), nx.Graph(BARBELL)
+    directed.add_edge(3, 2, weight=2)
+    summed.add_edge(2, 3, weight=3)
+    for G in (directed, igraph.Graph.from_networkx(directed), nx.to_numpy_array(directed)):
+        assert bits(G, directed=False) == pytest.approx(bits(summed))
+        assert bits(G) == pytest.approx(bits(directed))
+    assert bits(directed) != pytest.approx(bits(summed))
+
+
+@pytest.mark.parametrize("form", ["csr", "csc", "coo", "lil", "dok", "dia", "bsr"])
+@pytest.mark.parametrize("dtype", [bool, np.uint8, np.float32])
+def test_sparse_formats(form, dtype):
+    matrix = sparse.csr_matrix(nx.to_numpy_array(BARBELL), dtype=dtype).asformat(form)
+    assert bits(matrix) == pytest.approx(bits(BARBELL))
+
+
+def test_an_untidy_matrix_is_left_as_it_was():
+    matrix = sparse.csr_array(([1.0, 0.0, 1.0, 2.0], [1, 0, 1, 0], [0, 3, 4]))
+    assert cm.content_map_communities(matrix) == [{0, 1}]
+    assert (matrix.data.tolist(), matrix.indices.tolist()) == ([1, 0, 1, 2], [1, 0, 1, 0])
+
+
+def test_igraph_gets_a_weighted_clustering():
+    G = nx.karate_club_graph()
+    g = igraph.Graph.from_networkx(G)
+    for weight in ("weight", g.es["weight"], np.array(g.es["weight"])):
+        found = cm.content_map_communities(g, weight=weight, seed=0, community_attribute="c")
+        assert isinstance(found, igraph.VertexClustering)
+        assert found.modularity == pytest.approx(nx.community.modularity(G, list(found)))
+        assert found.codelength == pytest.approx(cm.content_map_equation(G, found))
+        assert g.vs["c"] == found.membership
+    with pytest.raises(ValueError, match="2 values for 78 edges"):
+        cm.content_map(g, weight=[1, 2])
+
+
+@pytest.mark.parametrize("weight", [-1, float("nan"), float("inf"), "2", [1], 1j, 10**400])
+def test_a_bad_weight_names_its_edge(weight):
+    G = nx.Graph(BARBELL)
+    G.edges[2, 3]["weight"] = weight
+    matrix = nx.to_numpy_array(BARBELL).astype(object)
+    matrix[2, 3] = weight
+    for graph in (G, nx.MultiDiGraph(G), igraph.Graph.from_networkx(G), matrix):
+        with pytest.raises(ValueError, match=r"Edge .*\(2, 3\)"):
+            cm.content_map(graph)
+
+
+def test_what_is_no_graph():
+    with pytest.raises(ValueError, match=r"square.*\(2, 3\)"):
+        cm.content_map(np.ones((2, 3)))
+    with pytest.raises(TypeError, match="not list"):
+        cm.content_map([(0, 1)])
+    with pytest.raises(ValueError, match="cannot be written"):
+        cm.content_map(np.ones((2, 2)), community_attribute="group")
+
+
+def test_size_limits(monkeypatch):
+    with pytest.raises(ValueError, match="past the limit of 100,000,000"):
+        cm.content_map(sparse.coo_array((10**10, 10**10)))
+    monkeypatch.setitem(_errors.LIMITS, "links", 5)
+    for G in (BARBELL, igraph.Graph.from_networkx(BARBELL), nx.to_scipy_sparse_array(BARBELL)):
+        with pytest.raises(ValueError, match="7 links are past the limit of 5"):
+            cm.content_map(G)
+
+
+@pytest.mark.parametrize("write", [nx.write_graphml, nx.write_gexf, nx.write_gml])
+def test_written_values_can_be_saved(write):
+    G = nx.Graph(BARBELL)
+    cm.content_map_communities(G, seed=0, community_attribute="module")
+    cm.cesna_communities(G, seed=0, community_attribute="circles")
+    assert {(type(d["module"]), type(d["circles"])) for d in G.nodes.values()} == {(int, str)}
+    write(G, file := io.BytesIO())
+    assert b"circles" in file.getvalue()
+
+
+def test_an_interrupted_write_is_undone():
+    class Record(dict):
+        def __setitem__(self, key, value):
+            if self.get("stop"):
+                raise KeyboardInterrupt
+            super().__setitem__(key, value)
+
+    class Graph(nx.Graph):
+        node_attr_dict_factory = Record
+
+    G = Graph(BARBELL)
+    G.nodes[0]["group"], G.nodes[4]["stop"] = "mine", True
+    with pytest.raises(KeyboardInterrupt):
+        cm.content_map(G, community_attribute="group")
+    assert nx.get_node_attributes(G, "group") == {0: "mine"}

@@ -1,0 +1,80 @@
+import tracemalloc
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import nx_contentmap as cm
+from nx_contentmap._codelength import codelength
+
+from ..benchmarks import datasets
+from ..benchmarks.shapes import SHAPES
+from ..helpers import ignore_warnings, needs_data, network_of, random_case
+
+pytestmark = ignore_warnings
+
+
+def all_partitions(size):
+    labels = [[0]]
+    for _ in range(size - 1):
+        labels = [[*some, new] for some in labels for new in range(max(some) + 2)]
+    return np.array(labels)
+
+
+@pytest.mark.parametrize("walk", [None, "nodes", "other_nodes", "links"])
+def test_against_exhaustive_search(walk):
+    gaps = []
+    for seed in range(25):
+        links, content, options = random_case(seed, walk, most=8)
+        content = content if seed % 3 else None
+        network = network_of(links, content, **options)
+        best = min(codelength(network, labels) for labels in all_partitions(len(links)))
+        result = cm.content_map(links, content, seed=seed, **options)
+        gaps.append(codelength(network, result._modules) - best)
+    assert min(gaps) > -1e-9
+    assert np.mean(np.array(gaps) < 1e-9) >= 0.9
+    assert max(gaps) < 0.05
+
+
+def test_a_planted_partition_is_recovered():
+    links, words, truth = datasets.planted(3000)
+    for content in (None, words):
+        found = cm.content_map(links, content, seed=0)
+        assert cm.metrics.adjusted_mutual_info(found, truth) > 0.99
+
+
+def test_large_overlapping_cliques_merge_whole():
+    cliques = [range(start, start + 60) for start in range(0, 550, 55)]
+    G = nx.compose_all(map(nx.complete_graph, cliques))
+    planted = {node: min(node // 55, 9) for node in G}
+    assert cm.content_map(G, seed=0).codelength <= cm.content_map_equation(G, planted) + 1e-9
+
+
+def test_components_stay_apart():
+    G = nx.disjoint_union_all([nx.complete_graph(size) for size in (1, 2, 3, 5) * 100])
+    found = cm.content_map_communities(G, seed=0)
+    assert sorted(map(sorted, found)) == sorted(map(sorted, nx.connected_components(G)))
+
+
+@pytest.mark.parametrize("count", [None, 4])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_awkward_shapes_need_no_quadratic_memory(shape, count):
+    peaks = []
+    for scale in (4000, 16000):
+        links, content = SHAPES[shape](scale)
+        tracemalloc.start()
+        result = cm.content_map(links, content, num_communities=count, seed=0)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+        assert count or result.codelength <= result.one_module_codelength + 1e-9
+    assert peaks[1] < 7 * peaks[0]
+
+
+@needs_data
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("name", "most"), [("cora", 12.60), ("citeseer", 12.04), ("pages", 14.96)]
+)
+def test_bits_on_real_graphs(name, most, seed):
+    links, features, _ = datasets.load(name)
+    assert cm.content_map(links, features, seed=seed).codelength <= most
