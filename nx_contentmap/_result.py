@@ -31,7 +31,7 @@ class ContentMap(Immutable):
     >>> nx.set_node_attributes(G, dict(enumerate("aaabbb")), "topic")
     >>> result = cm.content_map(G, "topic", seed=0)
     >>> result
-    <ContentMap: 2 communities of 6 nodes, 2.918 bits (one module: 3.585)>
+    <ContentMap: 2 communities of 6 nodes, 3.000 bits (one module: 3.585)>
     >>> result.communities
     [{0, 1, 2}, {3, 4, 5}]
     >>> result.membership[4], round(result.flow[4], 3), result.terms.content

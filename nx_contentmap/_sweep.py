@@ -61,8 +61,8 @@ def content_weight_sweep(
     >>> G = nx.cycle_graph(6)
     >>> nx.set_node_attributes(G, dict(enumerate("aaabbb")), "topic")
     >>> sweep = cm.content_weight_sweep(G, "topic", [0, 1], seed=0)
-    >>> [(len(result.communities), result.terms.content) for result in sweep]
-    [(1, 1.0), (2, 0.0)]
+    >>> [result.communities for result in sweep]
+    [[{0, 1, 2, 3, 4, 5}], [{0, 1, 2}, {3, 4, 5}]]
     """
     return _sweep(**locals())
 

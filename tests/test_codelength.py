@@ -26,7 +26,9 @@ def shapes(letters, width):
     triangles the last quarter."""
     spans = {"c": (0, 2), "s": (2, 4), "t": (3, 4)}
     quarter = np.arange(width) * 4 // width
-    return np.array([(spans[x][0] <= quarter) & (quarter < spans[x][1]) for x in letters])
+    return np.array(
+        [(spans[x][0] <= quarter) & (quarter < spans[x][1]) for x in letters]
+    )
 
 
 def assert_row(G, letters, cuts, links, narrow, wide):
@@ -75,7 +77,9 @@ def test_scores_equal_infomaps(seed, walk, rate):
     peer = infomap.Network.from_scipy_sparse_matrix(
         sparse.csr_array(links), directed=options["directed"]
     )
-    flags = {"recorded_teleportation": True, "to_nodes": True} if walk == "nodes" else {}
+    flags = (
+        {"recorded_teleportation": True, "to_nodes": True} if walk == "nodes" else {}
+    )
     if rate:
         flags["meta_data_rate"] = rate
         for node, category in enumerate(categories.tolist()):
@@ -125,7 +129,9 @@ def test_personalized_flow_is_pagerank():
     nx.set_node_attributes(G, landing, "start")
     expected = nx.pagerank(G, 0.7, landing, tol=1e-14, max_iter=1000)
     for given_as in (landing, "start"):
-        result = cm.content_map(G, teleportation_probability=0.3, personalization=given_as)
+        result = cm.content_map(
+            G, teleportation_probability=0.3, personalization=given_as
+        )
         assert result.flow == pytest.approx(expected, abs=1e-10)
 
 
@@ -141,7 +147,9 @@ def test_scaling_weights_changes_no_score(seed, walk, factor):
     links, content, options = random_case(seed, walk)
     modules = by_node(random_modules(np.random.default_rng(seed), len(links)))
     expected = cm.content_map_equation(links, modules, content, **options)
-    found = cm.content_map_equation(links * factor, modules, content * factor, **options)
+    found = cm.content_map_equation(
+        links * factor, modules, content * factor, **options
+    )
     assert found == pytest.approx(expected, abs=1e-9)
 
 

@@ -46,10 +46,14 @@ def test_three_libraries_agree(kind, options):
     with_values(G, "topic", topics.tolist())
     options = {"seed": 4, **options}
     expected = cm.content_map_communities(G, "topic", **options)
-    clustering = cm.content_map_communities(igraph.Graph.from_networkx(G), "topic", **options)
+    clustering = cm.content_map_communities(
+        igraph.Graph.from_networkx(G), "topic", **options
+    )
     assert list(map(set, clustering)) == expected
     for matrix in (nx.to_scipy_sparse_array(G), nx.to_numpy_array(G)):
-        assert cm.content_map_communities(matrix, np.eye(3)[topics], **options) == expected
+        assert (
+            cm.content_map_communities(matrix, np.eye(3)[topics], **options) == expected
+        )
 
 
 def test_hash_seeds_change_nothing():
@@ -61,7 +65,9 @@ def test_hash_seeds_change_nothing():
             result = cm.content_map(G, "letters", num_communities=count, seed=3)
             print(result.membership, result.codelength, result.top_attributes())
     """
-    outputs = {run_python(code, env=os.environ | {"PYTHONHASHSEED": s}).stdout for s in "12"}
+    outputs = {
+        run_python(code, env=os.environ | {"PYTHONHASHSEED": s}).stdout for s in "12"
+    }
     assert len(outputs) == 1
 
 
@@ -90,9 +96,9 @@ def test_seeds_are_as_in_networkx():
     assert first != second
     assert cm.content_map_communities(G, seed=random.Random(5)) == first
     for make in (np.random.default_rng, np.random.RandomState):
-        assert cm.content_map_communities(G, seed=make(1)) == cm.content_map_communities(
+        assert cm.content_map_communities(
             G, seed=make(1)
-        )
+        ) == cm.content_map_communities(G, seed=make(1))
 
 
 def test_more_trials_never_code_worse():
@@ -168,7 +174,11 @@ def test_what_is_no_partition(communities, message):
 def test_every_form_of_partition_scores_alike():
     g = igraph.Graph.Famous("Zachary")
     clustering = cm.content_map_communities(g, seed=0)
-    forms = clustering, iter(clustering), dict(enumerate(map(str, clustering.membership)))
+    forms = (
+        clustering,
+        iter(clustering),
+        dict(enumerate(map(str, clustering.membership))),
+    )
     for form in forms:
         assert cm.content_map_equation(g, form) == pytest.approx(clustering.codelength)
 
@@ -191,9 +201,12 @@ def test_an_unreadable_scale_warns_once_at_the_callers_line(G, attributes, messa
 
 
 @pytest.mark.parametrize(
-    "twins", [(cm.content_map, cm.content_map_communities), (cm.cesna, cm.cesna_communities)]
+    "twins",
+    [(cm.content_map, cm.content_map_communities), (cm.cesna, cm.cesna_communities)],
 )
 def test_twin_calls_take_the_same_keywords(twins):
     first, second = (inspect.signature(call).parameters for call in twins)
     assert first == second
-    assert {p.kind for p in list(first.values())[2:]} == {inspect.Parameter.KEYWORD_ONLY}
+    assert {p.kind for p in list(first.values())[2:]} == {
+        inspect.Parameter.KEYWORD_ONLY
+    }

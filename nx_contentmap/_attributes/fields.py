@@ -189,7 +189,7 @@ class Number(Field):
     weight : float, default 1
         The field's weight against the other fields.
     bins : int, default 8
-        More bins tell nearer values apart.
+        More bins tell nearer values apart. There is at most one for three nodes.
     decimal : "." or ",", optional
         The decimal mark in strings. By default the column decides.
     dayfirst : bool, optional

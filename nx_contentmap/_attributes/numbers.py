@@ -21,7 +21,8 @@ def encode_numbers(
     levels, which, counts = np.unique(
         numbers[present], return_inverse=True, return_counts=True
     )
-    bins = min(bins, len(levels))
+    # A bin tells something only if a few nodes share it.
+    bins = min(bins, len(levels), max(int(present.sum()) // 3, 2))
     # Each number lies between two bins by its rank, and is shared between them.
     ranks = counts.cumsum() - counts / 2
     places = np.interp(ranks, ranks[[0, -1]], [0, bins - 1]) if bins else ranks

@@ -72,7 +72,9 @@ def _draw_nodes(view: View, ax: Any) -> None:
     _lines(ax, places, links, 0.6, faintness)
     slices, colours = [], []
     for place, group in zip(places, groups, strict=True):
-        fills = [colour(community) for community in patterns[group]] or [ax.get_facecolor()]
+        fills = [colour(community) for community in patterns[group]] or [
+            ax.get_facecolor()
+        ]
         angles = np.linspace(90, 450, len(fills) + 1)
         slices += [
             shapes.Wedge(place, _NODE_RADIUS, *angles[part : part + 2])

@@ -17,6 +17,7 @@ _MOST_LEVELS = 50
 _SEEDING_SWEEPS = 3
 # Below this many links a search takes milliseconds, so it can afford to be thorough.
 _SMALL = 2000
+_FEW = 32
 
 
 class _Effort(NamedTuple):
@@ -49,6 +50,8 @@ def recursive_search(
         starts += [rng.permutation(network.size)] if small else []
     else:
         starts = [rng.permutation(network.size)]
+    if start is None and network.size <= _FEW:  # here one module is often nearly best
+        starts.append(components(network.links) * (not network.teleported))
     found = [_descend(network, modules, rng, effort) for modules in starts]
     if len(found) == 1:
         return found[0]
@@ -73,7 +76,7 @@ def _descend(
     network: Network, start: Ints, rng: np.random.Generator, effort: _Effort
 ) -> Ints:
     partition = Partition(network, start)
-    Sweeper(partition, rng).run(_MOST_SWEEPS, effort.sweep)
+    _sweep(partition, rng, effort)
     idle = 0
     for number in range(_MOST_ROUNDS):
         inside = network.within(partition.modules)
@@ -82,11 +85,18 @@ def _descend(
             inside.without_content() if number % 2 else inside, rng, 1
         )
         gain = _move_groups(partition, submodules, rng, effort)
-        gain += Sweeper(partition, rng).run(_MOST_SWEEPS, effort.sweep)
+        gain += _sweep(partition, rng, effort)
         idle = idle + 1 if gain <= effort.round else 0
         if idle == effort.idle_rounds:
             break
     return _against_components(network, renumber(partition.modules))
+
+
+def _sweep(partition: Partition, rng: np.random.Generator, effort: _Effort) -> float:
+    # Teleportation ties unlinked modules too, but it tells only among a few large ones.
+    network = partition.network
+    anywhere = bool(network.teleported) and network.size <= _FEW
+    return Sweeper(partition, rng, anywhere=anywhere).run(_MOST_SWEEPS, effort.sweep)
 
 
 def _move_groups(
@@ -99,7 +109,7 @@ def _move_groups(
         owners = groups[owners]
         coarse = partition.network.aggregate(groups)
         partition.regroup(coarse, _per_group(partition.modules, groups))
-        gain = Sweeper(partition, rng).run(_MOST_SWEEPS, effort.sweep)
+        gain = _sweep(partition, rng, effort)
         saved += gain
         if level and gain <= effort.level:
             break

@@ -19,9 +19,14 @@ _SMALLEST_BATCH = 3000
 class Sweeper:
     """Moves unsettled nodes to neighbouring modules, or to new ones."""
 
-    def __init__(self, partition: Partition, rng: np.random.Generator) -> None:
-        self._partition, self._rng = partition, rng
+    def __init__(
+        self, partition: Partition, rng: np.random.Generator, *, anywhere: bool = False
+    ) -> None:
+        """With `anywhere`, nodes consider all modules, not just neighbouring ones."""
+        self._partition, self._rng, self._anywhere = partition, rng, anywhere
         self._work = np.diff(partition.indptr)
+        if anywhere:
+            self._work += np.count_nonzero(partition.sizes)
         self._unsettled = (self._work > 1) | (partition.sizes[partition.modules] > 1)
         self._ranks = np.full(partition.network.size, -1, np.int32)
         self._spare: Ints = np.empty(0, np.intp)
@@ -53,9 +58,16 @@ class Sweeper:
             for block in blocks(self._work.take(half), _LARGEST_BATCH):
                 yield half[block]
 
-    def _propose(self, nodes: Ints) -> Moves:
-        candidates = self._partition.neighbouring(nodes)
-        return best_moves(self._partition, nodes, candidates, limit_lookups=True)
+    def _propose(self, nodes: Ints, *, may_split: bool = True) -> Moves:
+        partition = self._partition
+        candidates = (
+            partition.among(nodes, partition.sizes.nonzero()[0])
+            if self._anywhere
+            else partition.neighbouring(nodes)
+        )
+        return best_moves(
+            partition, nodes, candidates, may_split=may_split, limit_lookups=True
+        )
 
     def _permit(self, sources: Ints, targets: Ints) -> Bools:
         """Return which moves may be made, and put a new module where one is asked."""
@@ -111,26 +123,15 @@ class FixedCountSweeper(Sweeper):
         min_size: int = 1,
         anywhere: bool = False,
     ) -> None:
-        """With `anywhere`, nodes consider all modules, not just neighbouring ones."""
-        super().__init__(partition, rng)
+        super().__init__(partition, rng, anywhere=anywhere)
         self._min_size = min_size
-        self._targets = partition.sizes.nonzero()[0] if anywhere else None
-        if self._targets is not None:
-            self._work = self._work + len(self._targets)
 
-    def _propose(self, nodes: Ints) -> Moves:
+    def _propose(self, nodes: Ints, *, may_split: bool = False) -> Moves:
         partition = self._partition
         nodes = nodes[partition.sizes[partition.modules[nodes]] > self._min_size]
         if not len(nodes):
             return Moves(nodes, nodes, np.empty(0))
-        candidates = (
-            partition.neighbouring(nodes)
-            if self._targets is None
-            else partition.among(nodes, self._targets)
-        )
-        return best_moves(
-            partition, nodes, candidates, may_split=False, limit_lookups=True
-        )
+        return super()._propose(nodes, may_split=may_split)
 
     def _permit(self, sources: Ints, targets: Ints) -> Bools:
         return within_quota(sources, self._partition.sizes[sources] - self._min_size)

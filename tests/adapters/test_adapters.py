@@ -30,14 +30,18 @@ def test_views():
     G = nx.compose(BARBELL, nx.complete_graph(range(5, 9)))
     hidden = nx.restricted_view(nx.MultiDiGraph(G), [6, 7, 8], [])
     assert bits(G.subgraph(range(6))) == pytest.approx(bits(BARBELL))
-    assert bits(hidden.reverse(copy=False)) == pytest.approx(bits(BARBELL.to_directed()))
+    assert bits(hidden.reverse(copy=False)) == pytest.approx(
+        bits(BARBELL.to_directed())
+    )
     cm.content_map(G.subgraph(range(6)), seed=0, community_attribute="group")
     assert set(nx.get_node_attributes(G, "group")) == set(range(6))
 
 
 def test_parallel_edges_sum_and_zero_is_no_edge():
     multi, weighted = nx.MultiGraph(BARBELL), nx.Graph(BARBELL)
-    multi.add_edges_from([(2, 3), (2, 3, {"weight": Decimal(2)}), (0, 5, {"weight": 0})])
+    multi.add_edges_from(
+        [(2, 3), (2, 3, {"weight": Decimal(2)}), (0, 5, {"weight": 0})]
+    )
     multi.add_edges_from([(0, 0), (0, 0)])
     weighted.add_weighted_edges_from([(2, 3, 4), (0, 0, 2)])
     assert bits(multi) == pytest.approx(bits(weighted))
@@ -50,7 +54,11 @@ def test_undirected_reading_sums_the_directions():
     directed, summed = nx.DiGraph(BARBELL.edges), nx.Graph(BARBELL)
     directed.add_edge(3, 2, weight=2)
     summed.add_edge(2, 3, weight=3)
-    for G in (directed, igraph.Graph.from_networkx(directed), nx.to_numpy_array(directed)):
+    for G in (
+        directed,
+        igraph.Graph.from_networkx(directed),
+        nx.to_numpy_array(directed),
+    ):
         assert bits(G, directed=False) == pytest.approx(bits(summed))
         assert bits(G) == pytest.approx(bits(directed))
     assert bits(directed) != pytest.approx(bits(summed))
@@ -66,23 +74,32 @@ def test_sparse_formats(form, dtype):
 def test_an_untidy_matrix_is_left_as_it_was():
     matrix = sparse.csr_array(([1.0, 0.0, 1.0, 2.0], [1, 0, 1, 0], [0, 3, 4]))
     assert cm.content_map_communities(matrix) == [{0, 1}]
-    assert (matrix.data.tolist(), matrix.indices.tolist()) == ([1, 0, 1, 2], [1, 0, 1, 0])
+    assert (matrix.data.tolist(), matrix.indices.tolist()) == (
+        [1, 0, 1, 2],
+        [1, 0, 1, 0],
+    )
 
 
 def test_igraph_gets_a_weighted_clustering():
     G = nx.karate_club_graph()
     g = igraph.Graph.from_networkx(G)
     for weight in ("weight", g.es["weight"], np.array(g.es["weight"])):
-        found = cm.content_map_communities(g, weight=weight, seed=0, community_attribute="c")
+        found = cm.content_map_communities(
+            g, weight=weight, seed=0, community_attribute="c"
+        )
         assert isinstance(found, igraph.VertexClustering)
-        assert found.modularity == pytest.approx(nx.community.modularity(G, list(found)))
+        assert found.modularity == pytest.approx(
+            nx.community.modularity(G, list(found))
+        )
         assert found.codelength == pytest.approx(cm.content_map_equation(G, found))
         assert g.vs["c"] == found.membership
     with pytest.raises(ValueError, match="2 values for 78 edges"):
         cm.content_map(g, weight=[1, 2])
 
 
-@pytest.mark.parametrize("weight", [-1, float("nan"), float("inf"), "2", [1], 1j, 10**400])
+@pytest.mark.parametrize(
+    "weight", [-1, float("nan"), float("inf"), "2", [1], 1j, 10**400]
+)
 def test_a_bad_weight_names_its_edge(weight):
     G = nx.Graph(BARBELL)
     G.edges[2, 3]["weight"] = weight
@@ -106,7 +123,11 @@ def test_size_limits(monkeypatch):
     with pytest.raises(ValueError, match="past the limit of 100,000,000"):
         cm.content_map(sparse.coo_array((10**10, 10**10)))
     monkeypatch.setitem(_errors.LIMITS, "links", 5)
-    for G in (BARBELL, igraph.Graph.from_networkx(BARBELL), nx.to_scipy_sparse_array(BARBELL)):
+    for G in (
+        BARBELL,
+        igraph.Graph.from_networkx(BARBELL),
+        nx.to_scipy_sparse_array(BARBELL),
+    ):
         with pytest.raises(ValueError, match="7 links are past the limit of 5"):
             cm.content_map(G)
 
@@ -116,7 +137,9 @@ def test_written_values_can_be_saved(write):
     G = nx.Graph(BARBELL)
     cm.content_map_communities(G, seed=0, community_attribute="module")
     cm.cesna_communities(G, seed=0, community_attribute="circles")
-    assert {(type(d["module"]), type(d["circles"])) for d in G.nodes.values()} == {(int, str)}
+    assert {(type(d["module"]), type(d["circles"])) for d in G.nodes.values()} == {
+        (int, str)
+    }
     write(G, file := io.BytesIO())
     assert b"circles" in file.getvalue()
 

@@ -163,3 +163,23 @@ def planted(size, *, group_size=60, degree=38, mixing=0.25, vocabulary=26_000, s
         (np.ones(len(words)), (owners, words)), shape=(size, vocabulary)
     )
     return Labelled(links, features, groups[np.argsort(shuffle)])
+
+
+def planted_overlap(count=4, size=40, shared=8, inside=0.4, seed=0):
+    """A ring of overlapping communities. Each has three 0/1 attributes of its own."""
+    rng = np.random.default_rng(seed)
+    nodes = count * (size - shared)
+    groups = (np.arange(count)[:, None] * (size - shared) + np.arange(size)) % nodes
+    pairs = np.array(np.triu_indices(size, 1))
+    ends = groups[:, pairs].transpose(1, 0, 2).reshape(2, -1)
+    ends = ends[:, rng.random(ends.shape[1]) < inside]
+    links = simple(
+        from_pairs(*np.hstack([ends, rng.integers(nodes, size=(2, nodes // 4))]), nodes)
+    )
+    rows = groups.repeat(3, axis=0).ravel()
+    columns = np.arange(3 * count).repeat(size)
+    kept = rng.random(len(rows)) < 0.8
+    features = sparse.csr_array(
+        (np.ones(kept.sum()), (rows[kept], columns[kept])), (nodes, 3 * count)
+    )
+    return Labelled(links, features, list(map(set, groups.tolist())))

@@ -20,7 +20,9 @@ def star(scale, extra=0):
 
 
 def path(scale):
-    return from_pairs(np.arange(scale), np.arange(1, scale + 1), scale + 1), _words(scale + 1)
+    return from_pairs(np.arange(scale), np.arange(1, scale + 1), scale + 1), _words(
+        scale + 1
+    )
 
 
 def lattice(scale):
@@ -38,11 +40,16 @@ def acyclic(scale):
     later = np.arange(1, scale // 3).repeat(3)
     earlier = (later * np.random.default_rng(0).random(len(later)) ** 2).astype(int)
     size = scale // 3
-    return sparse.csr_array((np.ones(len(later)), (later, earlier)), (size, size)), _words(size)
+    return sparse.csr_array(
+        (np.ones(len(later)), (later, earlier)), (size, size)
+    ), _words(size)
 
 
 def wordy_hub(scale):
     return star(scale, extra=scale)
 
 
-SHAPES = {make.__name__: make for make in (star, path, lattice, near_complete, acyclic, wordy_hub)}
+SHAPES = {
+    make.__name__: make
+    for make in (star, path, lattice, near_complete, acyclic, wordy_hub)
+}

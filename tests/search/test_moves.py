@@ -8,7 +8,14 @@ from nx_contentmap._search.partition import Partition
 from nx_contentmap._search.sweeps import Sweeper
 from nx_contentmap._search.table import MassTable
 
-from ..helpers import ignore_warnings, network_of, random_case, random_modules, seeds, walks
+from ..helpers import (
+    ignore_warnings,
+    network_of,
+    random_case,
+    random_modules,
+    seeds,
+    walks,
+)
 
 pytestmark = ignore_warnings
 
@@ -33,7 +40,9 @@ def test_the_predicted_gain_is_the_best_recomputed_one(seed, walk):
     moves = best_moves(partition, nodes, partition.among(nodes, np.unique(modules)))
     predicted = dict(zip(moves.nodes, moves.changes, strict=True))
     for node in nodes:
-        best = min(change_if(network, modules, node, t) for t in range(modules.max() + 2))
+        best = min(
+            change_if(network, modules, node, t) for t in range(modules.max() + 2)
+        )
         assert predicted.get(node, 0) == pytest.approx(best, abs=1e-9)
 
 

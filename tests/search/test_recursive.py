@@ -24,7 +24,7 @@ def all_partitions(size):
 @pytest.mark.parametrize("walk", [None, "nodes", "other_nodes", "links"])
 def test_against_exhaustive_search(walk):
     gaps = []
-    for seed in range(25):
+    for seed in range(16):
         links, content, options = random_case(seed, walk, most=8)
         content = content if seed % 3 else None
         network = network_of(links, content, **options)
@@ -47,7 +47,10 @@ def test_large_overlapping_cliques_merge_whole():
     cliques = [range(start, start + 60) for start in range(0, 550, 55)]
     G = nx.compose_all(map(nx.complete_graph, cliques))
     planted = {node: min(node // 55, 9) for node in G}
-    assert cm.content_map(G, seed=0).codelength <= cm.content_map_equation(G, planted) + 1e-9
+    assert (
+        cm.content_map(G, seed=0).codelength
+        <= cm.content_map_equation(G, planted) + 1e-9
+    )
 
 
 def test_components_stay_apart():

@@ -34,14 +34,23 @@ def test_count_and_size_are_met(seed, walk, with_content, warm, data):
         start = random_modules(np.random.default_rng(seed), size, most=6)
         options["initial_partition"] = by_node(start[: data.draw(st.integers(0, size))])
     found = cm.content_map_communities(
-        links, content if with_content else None, num_communities=count, min_size=least, seed=seed, **options
+        links,
+        content if with_content else None,
+        num_communities=count,
+        min_size=least,
+        seed=seed,
+        **options,
     )
     assert nx.community.is_partition(nx.empty_graph(size), found)
     assert min(map(len, found)) >= least
     assert len(found) == count or not isinstance(count, int)
 
 
-@given(seeds, walks, st.sampled_from(["recursive", "bottom_up", "top_down", "count", "size"]))
+@given(
+    seeds,
+    walks,
+    st.sampled_from(["recursive", "bottom_up", "top_down", "count", "size"]),
+)
 def test_no_result_codes_worse_than_its_start(seed, walk, kind):
     links, content, options = random_case(seed, walk, most=30)
     start = random_modules(np.random.default_rng(seed), len(links))
@@ -61,7 +70,9 @@ def test_a_warm_start_takes_in_new_nodes():
     before = cm.content_map_communities(G, seed=0)
     G.add_edges_from([("new", 0), ("new", 1)])
     for count in (None, 4):
-        after = cm.content_map_communities(G, initial_partition=before, num_communities=count)
+        after = cm.content_map_communities(
+            G, initial_partition=before, num_communities=count
+        )
         assert after == [before[0] | {"new"}, *before[1:]]
 
 
@@ -101,8 +112,12 @@ def test_a_large_count(count):
 
 
 @needs_data
-@pytest.mark.parametrize(("name", "least"), [("cora", 0.53), ("citeseer", 0.41), ("dblp", 0.42)])
+@pytest.mark.parametrize(
+    ("name", "least"), [("cora", 0.53), ("citeseer", 0.41), ("dblp", 0.42)]
+)
 def test_real_classes_are_found(name, least):
     links, features, truth = datasets.load(name)
-    found = cm.content_map(links, features, num_communities=len(set(truth)), tfidf=True, seed=0)
+    found = cm.content_map(
+        links, features, num_communities=len(set(truth)), tfidf=True, seed=0
+    )
     assert adjusted_mutual_info(found, truth) > least

@@ -10,13 +10,23 @@ from nx_contentmap._codelength import codelength
 from nx_contentmap._search.bottom_up import Merger
 
 from ..benchmarks import datasets
-from ..helpers import by_node, ignore_warnings, needs_data, network_of, random_case, seeds, walks
+from ..helpers import (
+    by_node,
+    ignore_warnings,
+    needs_data,
+    network_of,
+    random_case,
+    seeds,
+    walks,
+)
 
 pytestmark = ignore_warnings
 
 
 def naive_best_merge(network, modules):
-    merged = (np.where(modules == b, a, modules) for a, b in combinations(set(modules), 2))
+    merged = (
+        np.where(modules == b, a, modules) for a, b in combinations(set(modules), 2)
+    )
     return min((codelength(network, labels) for labels in merged), default=np.inf)
 
 
@@ -42,7 +52,9 @@ def test_bottom_up_refuses_too_many_pairs():
 def test_no_single_move_improves_top_down(seed, walk):
     links, content, options = random_case(seed, walk)
     network = network_of(links, content, **options)
-    modules = cm.content_map(links, content, method="top_down", seed=seed, **options)._modules
+    modules = cm.content_map(
+        links, content, method="top_down", seed=seed, **options
+    )._modules
     bits = codelength(network, modules)
     for node in range(len(links)):
         for target in range(modules.max() + 2):
@@ -58,7 +70,9 @@ def test_top_down_mends_a_start():
 
 
 @needs_data
-@pytest.mark.parametrize(("method", "most"), [("bottom_up", 12.07), ("top_down", 12.60)])
+@pytest.mark.parametrize(
+    ("method", "most"), [("bottom_up", 12.07), ("top_down", 12.60)]
+)
 def test_bits_on_citeseer(method, most):
     links, features, _ = datasets.load("citeseer")
     assert cm.content_map(links, features, method=method, seed=0).codelength <= most

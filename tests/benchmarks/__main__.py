@@ -1,0 +1,32 @@
+"""Run benchmarks by name: python -m tests.benchmarks speed quality"""
+
+import argparse
+import warnings
+
+import nx_contentmap as cm
+
+from . import growth, overlap, papers, quality, speed
+from .datasets import DATA
+
+BENCHMARKS = {
+    "speed": speed.default_search,
+    "peers": speed.from_networkx,
+    "loading": speed.loading,
+    "sequential": speed.sequential,
+    "quality": quality.real_classes,
+    "overlap": overlap.circles,
+    "removal": overlap.links_removed,
+    "iteration": overlap.time_per_iteration,
+    "growth": growth.planted_sizes,
+    "shapes": growth.awkward_shapes,
+    "papers": papers.report,
+}
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("names", nargs="+", choices=[*BENCHMARKS, "all"])
+names = parser.parse_args().names
+if not DATA.is_dir() and set(names) - {"iteration", "growth", "shapes"}:
+    parser.error(f"no data in {DATA}. docs/benchmarks.md says how to get it.")
+warnings.simplefilter("ignore", cm.ContentMapWarning)
+for name in BENCHMARKS if "all" in names else names:
+    BENCHMARKS[name]()

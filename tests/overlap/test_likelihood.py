@@ -1,0 +1,117 @@
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import sparse
+
+from nx_contentmap._overlap.fit import Ascent, Objective
+from nx_contentmap._overlap.likelihood import AttributeModel, LinkModel, Part
+from nx_contentmap._overlap.seeding import conductances
+
+from ..helpers import blocks, seeds
+
+SIZE, WIDTH, COUNT = 16, 7, 3
+parts = st.sampled_from([None, False, True])
+
+
+def case(seed, held_out=None):
+    rng = np.random.default_rng(seed)
+    fields = np.arange(WIDTH) % 2
+    known = rng.random((SIZE, 2)) < 0.8
+    has = sparse.csr_array(
+        (rng.random((SIZE, WIDTH)) < 0.4) & known[:, fields], dtype=float
+    )
+    attributes = AttributeModel(has, known, fields, np.array([0.5, 1.5])[fields])
+    objective = Objective(
+        LinkModel(blocks(2, SIZE // 2, 4, 2, seed)[0]), attributes, 0.4, 0.3
+    )
+    if held_out is not None:
+        folds = rng.integers(10, size=SIZE), rng.integers(10, size=WIDTH)
+        objective = objective.restricted(Part(*folds, held_out))
+    strengths = rng.uniform(0.05, 1, (SIZE, COUNT))
+    return objective, strengths, rng.normal(size=(COUNT + 1, WIDTH))
+
+
+def link_likelihood(links, strengths):
+    return links.log_likelihood(strengths, links.rates(strengths))
+
+
+def slopes(function, point, step=1e-6):
+    nudges = step * np.eye(point.size).reshape(-1, *point.shape)
+    rises = [function(point + nudge) - function(point - nudge) for nudge in nudges]
+    return np.reshape(rises, point.shape) / (2 * step)
+
+
+@given(seeds, parts)
+def test_the_fast_likelihoods_are_the_all_pairs_ones(seed, held_out):
+    objective, strengths, weights = case(seed, held_out)
+    links, attributes, part = (
+        objective.links,
+        objective.attributes,
+        objective.links.part,
+    )
+    linked, has, naive = links.links.toarray(), attributes.has.toarray(), 0
+    for u, v in combinations(range(SIZE), 2):
+        if not part or part.has(part.node_folds[u], part.node_folds[v]):
+            apart = np.exp(-links.background - strengths[u] @ strengths[v])
+            naive += np.log(1 - apart if linked[u, v] else apart)
+    assert link_likelihood(links, strengths) == pytest.approx(naive)
+
+    naive = 0
+    for u, k in np.argwhere(attributes.known[:, attributes.fields]):
+        if not part or part.has(part.node_folds[u], part.attribute_folds[k]):
+            chance = 1 / (1 + np.exp(-weights[:, k] @ [*strengths[u], 1]))
+            naive += attributes.importance[k] * np.log(
+                chance if has[u, k] else 1 - chance
+            )
+    assert attributes.log_likelihood(strengths, weights) == pytest.approx(naive)
+    assert attributes.by_node(strengths, weights).sum() == pytest.approx(naive)
+
+
+@pytest.mark.parametrize("held_out", [None, False])
+@pytest.mark.parametrize("seed", range(3))
+def test_gradients_match_finite_differences(seed, held_out):
+    objective, strengths, weights = case(seed, held_out)
+    links, attributes = objective.links, objective.attributes
+    pairs = [
+        (
+            links.gradient(strengths, links.rates(strengths)),
+            slopes(lambda F: link_likelihood(links, F), strengths),
+        ),
+        (
+            attributes.strength_gradient(strengths, weights),
+            slopes(lambda F: attributes.log_likelihood(F, weights), strengths),
+        ),
+        (
+            attributes.weight_gradient(strengths, weights)[1],
+            slopes(lambda W: attributes.log_likelihood(strengths, W), weights),
+        ),
+    ]
+    for exact, measured in pairs:
+        assert exact == pytest.approx(measured, abs=1e-5)
+
+
+@given(seeds)
+def test_the_objective_never_falls(seed):
+    objective, strengths, _ = case(seed)
+    fit = Ascent(objective, strengths)
+    values = [fit.value]
+    for _ in range(15):
+        fit.iterate()
+        values.append(fit.value)
+    assert np.diff(values).min() > -1e-9
+    assert values[-1] > values[0]
+    assert values[-1] == pytest.approx(
+        Ascent(objective, fit.strengths, fit.weights).value
+    )
+    assert fit.strengths.min() >= 0
+
+
+def test_conductances_are_those_of_networkx():
+    G = nx.karate_club_graph()
+    expected = [nx.conductance(G, {node, *G[node]}) for node in G]
+    links = nx.to_scipy_sparse_array(G, weight=None, dtype=float)
+    assert conductances(links) == pytest.approx(expected)

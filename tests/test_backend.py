@@ -1,0 +1,63 @@
+from .helpers import run_python
+
+DECLARE = """
+    import sys, warnings
+    import networkx as nx
+
+    assert "nx_contentmap" not in sys.modules
+    warnings.simplefilter("error")
+    if hasattr(nx.community, "infomap_communities"):
+        from networkx.algorithms.community import infomap_communities, map_equation
+    else:
+        @nx.utils.py_random_state("seed")
+        @nx._dispatchable(edge_attrs="weight")
+        def infomap_communities(
+            G, *, weight="weight", seed=None, num_trials=1, teleportation_probability=0.15
+        ):
+            raise AssertionError("not dispatched")
+
+        @nx._dispatchable(edge_attrs="weight")
+        def map_equation(G, communities, *, weight="weight", teleportation_probability=0.15):
+            raise AssertionError("not dispatched")
+
+    known = set(nx.utils.backends._registered_algorithms)
+    import nx_contentmap as cm
+
+    assert set(nx.utils.backends._registered_algorithms) == known
+"""
+
+
+def test_directed_graphs_use_the_links_flow_model():
+    done = run_python(
+        DECLARE
+        + """
+    G = nx.gnm_random_graph(60, 150, seed=0, directed=True)
+    options = {"teleportation_probability": 0.3}
+    found = infomap_communities(G, seed=1, num_trials=2, backend="contentmap", **options)
+    ours = {"teleportation": "links", **options}
+    print(found == cm.content_map_communities(G, seed=1, num_trials=2, **ours))
+    bits = map_equation(G, found, backend="contentmap", **options)
+    print(bits == cm.content_map_equation(G, found, **ours))
+    """
+    )
+    assert done.stdout.split() == ["True", "True"]
+
+
+def test_extra_keywords_see_edits_to_attributes():
+    done = run_python(
+        DECLARE
+        + """
+    G = nx.cycle_graph(6)
+    for topics in ("aaabbb", "abbbaa"):
+        for node, topic in enumerate(topics):
+            G.nodes[node]["topic"] = topic
+        found = infomap_communities(
+            G, attributes="topic", num_communities=2, seed=0, backend="contentmap"
+        )
+        bits = map_equation(
+            G, found, attributes="topic", teleportation_probability=0.2, backend="contentmap"
+        )
+        print(sorted(found[0]), round(bits, 3))
+    """
+    )
+    assert done.stdout.splitlines() == ["[0, 1, 2] 3.0", "[0, 4, 5] 3.0"]

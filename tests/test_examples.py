@@ -1,0 +1,62 @@
+"""Every example in the docstrings, the README, the docs and the notebooks runs."""
+
+import doctest
+import inspect
+import re
+import runpy
+from pathlib import Path
+
+import nbclient
+import nbformat
+import networkx as nx
+import numpy as np
+import pytest
+
+import nx_contentmap as cm
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PUBLIC = {name: getattr(cm, name) for name in cm.__all__ if name != "metrics"}
+PUBLIC |= {name: getattr(cm.metrics, name) for name in cm.metrics.__all__}
+
+
+def run_doctests(tests):
+    runner = doctest.DocTestRunner(
+        optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    )
+    assert [test.name for test in tests if runner.run(test).failed] == []
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_docstrings(name):
+    assert ">>>" in inspect.getdoc(PUBLIC[name])
+    run_doctests(
+        doctest.DocTestFinder().find(PUBLIC[name], globs={"cm": cm, "nx": nx, "np": np})
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_pages(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = page.read_text(encoding="utf-8")
+    blocks = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+    assert all(block.startswith(">>>") for block in blocks)
+    run_doctests(
+        [doctest.DocTestParser().get_doctest("\n".join(blocks), {}, page.name, None, 0)]
+    )
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", text)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.stem
+)
+def test_notebooks(path):
+    notebook = nbformat.read(path, 4)
+    assert any(cell.get("outputs") for cell in notebook.cells)
+    nbclient.execute(notebook, cwd=path.parent, timeout=300)
+
+
+def test_the_readmes_first_command_prints_communities(capsys):
+    runpy.run_path(str(ROOT / "notebooks" / "import_graph.py"), run_name="__main__")
+    assert re.search(r"modules about .*\bflow\b.*\n.*flow\.", capsys.readouterr().out)
