@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph
 
-from .._arrays import Ints, Sparse, label_count, renumber
+from .._arrays import Ints, Sparse, entry_rows, label_count, renumber
 from .._codelength import TOLERANCE, codelength
-from .._network import Network
+from .._network import Content, Network
 from .partition import Partition
 from .sweeps import Sweeper
 
@@ -18,6 +18,7 @@ _SEEDING_SWEEPS = 3
 # Below this many links a search takes milliseconds, so it can afford to be thorough.
 _SMALL = 2000
 _FEW = 32
+_LUMP = 0.3  # of all flow
 
 
 class _Effort(NamedTuple):
@@ -42,20 +43,40 @@ def recursive_search(
     small = network.links.nnz - network.size < 2 * _SMALL
     effort = _THOROUGH if small else _ON_CONTENT if network.content else _ON_LINKS
     if start is not None:
-        starts = [start]
-    elif network.content:
-        # Two nodes alone share too few values to merge, even where sixty would gain
-        # much. Modules grown on links alone get past that barrier, and cost less.
-        starts = [grow_modules(network.without_content(), rng, _SEEDING_SWEEPS)]
-        starts += [rng.permutation(network.size)] if small else []
-    else:
-        starts = [rng.permutation(network.size)]
-    if start is None and network.size <= _FEW:  # here one module is often nearly best
-        starts.append(components(network.links) * (not network.teleported))
-    found = [_descend(network, modules, rng, effort) for modules in starts]
+        return _descend(network, start, rng, effort)
+    singles = rng.permutation(network.size)
+    found = [_descend(network, _seed(network, rng) if network.content else singles, rng, effort)]
+    if network.content:
+        # Where links see one lump, no small part gains by leaving it: so build it anew.
+        lumps = np.bincount(found[0], network.flow) > (0 if small else _LUMP)
+        if lumps.any() and (small or not _is_one_category(network.content)):
+            loose = np.where(lumps[found[0]], network.size + singles, found[0])
+            found.append(_descend(network, renumber(loose), rng, effort))
+    if network.size <= _FEW:  # here one module is often nearly the best
+        whole = components(network.links) * (not network.teleported)
+        found.append(_descend(network, whole, rng, effort))
     if len(found) == 1:
         return found[0]
     return min(found, key=lambda modules: codelength(network, modules))
+
+
+def _seed(network: Network, rng: np.random.Generator) -> Ints:
+    """Grow modules on links alone.
+
+    Two nodes share too few values to merge, even where sixty would gain much. These
+    modules are past that barrier. One category has none, and cuts them at no cost.
+    """
+    modules = grow_modules(network.without_content(), rng, _SEEDING_SWEEPS)
+    if network.content and _is_one_category(network.content):
+        values = network.content.values
+        pairs = modules.astype(np.int64) * (values.shape[1] + 1)
+        pairs[entry_rows(values)] += values.indices + 1
+        return np.unique(pairs, return_inverse=True)[1]
+    return modules
+
+
+def _is_one_category(content: Content) -> bool:
+    return bool(np.diff(content.values.indptr).max() <= 1)
 
 
 def grow_modules(network: Network, rng: np.random.Generator, sweeps: int) -> Ints:

@@ -26,12 +26,14 @@ def two_blocks(gap, noise, content_weight, draws):
 
 
 def lawyers(relation, attribute, content_weight):
-    """How many modules have only the value "1", only "2", or both."""
+    """How many modules have only the value "1", only "2", or both; isolates apart."""
     links, table = lazega(relation)
     values = table[attribute]
     found = cm.content_map_communities(
         links, pd.Series(values), content_weight=content_weight, num_trials=10, seed=0
     )
+    linked = links.sum(axis=0) > 0
+    found = [nodes for nodes in found if linked[min(nodes)]]
     return Counter("".join(sorted({values[node] for node in nodes})) for nodes in found)
 
 

@@ -9,7 +9,7 @@ from nx_contentmap._codelength import codelength
 
 from ..benchmarks import datasets
 from ..benchmarks.shapes import SHAPES
-from ..helpers import ignore_warnings, needs_data, network_of, random_case
+from ..helpers import blocks, ignore_warnings, needs_data, network_of, random_case
 
 pytestmark = ignore_warnings
 
@@ -51,6 +51,14 @@ def test_large_overlapping_cliques_merge_whole():
         cm.content_map(G, seed=0).codelength
         <= cm.content_map_equation(G, planted) + 1e-9
     )
+
+
+@pytest.mark.parametrize("fields", [1, 4])
+def test_categories_split_what_links_see_as_one_lump(fields):
+    links, truth = blocks(4, 100, inside=25, between=25)
+    content = [np.eye(4)[truth]] * fields
+    found = cm.content_map(links, content, seed=0)
+    assert cm.metrics.adjusted_mutual_info(found, truth) == 1
 
 
 def test_components_stay_apart():
