@@ -10,13 +10,17 @@ _FEWEST_NEIGHBOURS = 4
 _WEDGES = 1 << 22
 
 
-def conductances(links: Sparse) -> Floats:
-    """Return the conductance of each node together with its neighbours."""
-    degrees = np.diff(links.indptr).astype(float)
+def seed_costs(links: Sparse) -> Floats:
+    """Return each neighbourhood's conductance, less half of its node's clustering.
+
+    Conductance alone favours the nodes in an overlap, whose neighbours are two groups.
+    """
+    degrees, triangles = np.diff(links.indptr).astype(float), _triangles(links)
     volumes = degrees + links @ degrees
-    cuts = volumes - 2 * (degrees + _triangles(links))
+    cuts = volumes - 2 * (degrees + triangles)
     smaller = np.minimum(volumes, links.nnz - volumes)
-    return np.where(smaller > 0, ratio(cuts, smaller), 1)
+    conductances = np.where(smaller > 0, ratio(cuts, smaller), 1)
+    return conductances - ratio(triangles, degrees * (degrees - 1))
 
 
 def _triangles(links: Sparse) -> Floats:
@@ -31,22 +35,20 @@ def _triangles(links: Sparse) -> Floats:
     return counts
 
 
-def start(
-    links: Sparse, conductance: Floats, count: int, rng: np.random.Generator
-) -> Floats:
+def start(links: Sparse, costs: Floats, count: int, rng: np.random.Generator) -> Floats:
     """Give each community the best neighbourhood that earlier ones leave uncovered."""
     size = links.shape[0]
     degrees = np.diff(links.indptr)
-    merit = conductance + (degrees < _FEWEST_NEIGHBOURS) + 4 * (degrees == 0)
+    costs = costs + (degrees < _FEWEST_NEIGHBOURS) + 4 * (degrees == 0)
     # A community could never grow out of a small component.
     component = csgraph.connected_components(links)[1]
-    merit += 2 * (10 * count * np.bincount(component, degrees) < links.nnz)[component]
-    merit += 1e-9 * rng.random(size)
+    costs += 2 * (10 * count * np.bincount(component, degrees) < links.nnz)[component]
+    costs += 1e-9 * rng.random(size)
     strengths, covered = np.zeros((size, count)), np.zeros(size)
     for group in strengths.T:
-        seed = (merit + (covered + links @ covered) / (degrees + 1)).argmin()
+        seed = (costs + (covered + links @ covered) / (degrees + 1)).argmin()
         group[links.indices[links.indptr[seed] : links.indptr[seed + 1]]] = 1
-        group[seed], merit[seed] = 1, np.inf
+        group[seed], costs[seed] = 1, np.inf
         # A node with half of its links into the group is as good as in it.
         near = np.minimum(group + 2 * ratio(links @ group, degrees), 1)
         covered = np.maximum(covered, near)

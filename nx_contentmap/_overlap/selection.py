@@ -12,7 +12,7 @@ from .._parallel import Workers
 from .cover import fit_distinct
 from .fit import Ascent, Objective
 from .likelihood import FOLDS, Part
-from .seeding import conductances, start
+from .seeding import seed_costs, start
 
 ATTRIBUTE_WEIGHTS = (0.25, 0.5, 0.75)
 L1_PENALTIES = (0.1, 1.0)
@@ -42,14 +42,18 @@ class Fit(NamedTuple):
     log_likelihood: float
 
 
+class _Split(NamedTuple):
+    trained: Objective
+    held_out: Objective
+    costs: Floats  # of seeds, on the links trained on
+
+
 @dataclass(frozen=True)
 class _Job:
     objective: Objective
-    conductance: Floats
+    costs: Floats
     min_size: int
-    splits: list[
-        tuple[Objective, Objective, Floats]
-    ]  # trained on, held out, conductance
+    splits: list[_Split]
     seed: np.random.SeedSequence
 
 
@@ -74,7 +78,7 @@ def select_and_fit(
     fold_seed, start_seed, *seeds = seed.spawn(2 + num_trials)
     choosing = count is None or len(grid) > 1
     splits = _splits(objective, np.random.default_rng(fold_seed)) if choosing else []
-    job = _Job(objective, conductances(links), min_size, splits, start_seed)
+    job = _Job(objective, seed_costs(links), min_size, splits, start_seed)
     workers = Workers(job, executor)
     if count is None:
         most = min(links.shape[0] // 3, MOST_CELLS // links.shape[0])
@@ -86,9 +90,7 @@ def select_and_fit(
     return max(workers.map(_fit, trials), key=lambda fit: fit.value)
 
 
-def _splits(
-    objective: Objective, rng: np.random.Generator
-) -> list[tuple[Objective, Objective, Floats]]:
+def _splits(objective: Objective, rng: np.random.Generator) -> list[_Split]:
     links, attributes = objective.links.links, objective.attributes
     sizes = links.shape[0], attributes.has.shape[1] if attributes else 0
     splits = []
@@ -96,7 +98,7 @@ def _splits(
         nodes, values = (rng.permutation(size) % FOLDS for size in sizes)
         trained = objective.restricted(Part(nodes, values, held_out=False))
         held_out = objective.restricted(Part(nodes, values, held_out=True))
-        splits.append((trained, held_out, conductances(trained.links.links)))
+        splits.append(_Split(trained, held_out, seed_costs(trained.links.links)))
     return splits
 
 
@@ -118,11 +120,9 @@ def _choose_count(workers: Workers, most: int, alpha: float, penalty: float) -> 
 def _held_out(job: _Job, setting: Setting) -> float:
     """Return the likelihood of held-out links and attributes, counted equally."""
     total = 0.0
-    for trained, held_out, conductance in job.splits:
+    for trained, held_out, costs in job.splits:
         rng = np.random.default_rng(job.seed)
-        strengths = start(
-            trained.links.links, conductance, setting.num_communities, rng
-        )
+        strengths = start(trained.links.links, costs, setting.num_communities, rng)
         fit = Ascent(_under(trained, setting), strengths).run(_ROUGHLY_SETTLED)
         links = held_out.links
         total += links.log_likelihood(fit.strengths, links.rates(fit.strengths))
@@ -135,10 +135,8 @@ def _fit(job: _Job, trial: tuple[Setting, np.random.SeedSequence, bool]) -> Fit:
     setting, seed, shaken = trial
     rng = np.random.default_rng(seed)
     # The start has next to nothing random in it, so later trials add some.
-    conductance = job.conductance + shaken * rng.random(len(job.conductance)) / 2
-    strengths = start(
-        job.objective.links.links, conductance, setting.num_communities, rng
-    )
+    costs = job.costs + shaken * rng.random(len(job.costs)) / 2
+    strengths = start(job.objective.links.links, costs, setting.num_communities, rng)
     return _result(
         setting, fit_distinct(_under(job.objective, setting), strengths, job.min_size)
     )

@@ -45,7 +45,11 @@ def recursive_search(
     if start is not None:
         return _descend(network, start, rng, effort)
     singles = rng.permutation(network.size)
-    found = [_descend(network, _seed(network, rng) if network.content else singles, rng, effort)]
+    found = [
+        _descend(
+            network, _seed(network, rng) if network.content else singles, rng, effort
+        )
+    ]
     if network.content:
         # Where links see one lump, no small part gains by leaving it: so build it anew.
         lumps = np.bincount(found[0], network.flow) > (0 if small else _LUMP)

@@ -8,7 +8,7 @@ from nx_contentmap._attributes.reading import read_attributes
 from nx_contentmap._overlap.binary import binary_attributes
 from nx_contentmap._overlap.fit import Ascent, Objective
 from nx_contentmap._overlap.likelihood import LinkModel
-from nx_contentmap._overlap.seeding import conductances, start
+from nx_contentmap._overlap.seeding import seed_costs, start
 
 from .datasets import EGOS, ego, from_pairs, load, planted
 from .measure import beside_infomap, print_table, timed
@@ -74,7 +74,7 @@ def time_per_iteration():
     for size in (1000, 10_000, 100_000):
         links, words, _ = planted(size, vocabulary=50)
         model, _ = binary_attributes(read_attributes(words > 0, None, range(size)))
-        strengths = start(links, conductances(links), 10, np.random.default_rng(0))
+        strengths = start(links, seed_costs(links), 10, np.random.default_rng(0))
         fit = Ascent(Objective(LinkModel(links), model, 0.5), strengths)
         seconds[size] = np.median(
             [timed(lambda f=fit: (f.iterate(), f.iterate()))[0] for _ in range(9)]

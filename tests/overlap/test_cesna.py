@@ -35,6 +35,13 @@ def test_planted_communities_and_their_attributes_are_recovered(count):
         assert set(weights.argsort()[-3:]) == {top.value for top in tops} == expected
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_no_community_starts_across_an_overlap_and_swallows_two(seed):
+    links, features, truth = datasets.planted_overlap(8, 30, 6, inside=0.5, seed=seed)
+    found = cm.cesna_communities(links, features, num_communities=8, seed=0)
+    assert cm.metrics.best_match_f1(found, truth) > 0.98
+
+
 def test_without_attributes_it_is_bigclam():
     alone = cm.cesna(LINKS, num_communities=4, seed=0)
     unweighed = cm.cesna(LINKS, FEATURES, num_communities=4, attribute_weight=0, seed=0)

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from nx_contentmap._overlap.fit import Ascent, Objective
 from nx_contentmap._overlap.likelihood import AttributeModel, LinkModel, Part
-from nx_contentmap._overlap.seeding import conductances
+from nx_contentmap._overlap.seeding import seed_costs
 
 from ..helpers import blocks, seeds
 
@@ -110,8 +110,8 @@ def test_the_objective_never_falls(seed):
     assert fit.strengths.min() >= 0
 
 
-def test_conductances_are_those_of_networkx():
+def test_seed_costs_are_made_of_networkxs_measures():
     G = nx.karate_club_graph()
-    expected = [nx.conductance(G, {node, *G[node]}) for node in G]
+    expected = [nx.conductance(G, {u, *G[u]}) - nx.clustering(G, u) / 2 for u in G]
     links = nx.to_scipy_sparse_array(G, weight=None, dtype=float)
-    assert conductances(links) == pytest.approx(expected)
+    assert seed_costs(links) == pytest.approx(expected)
