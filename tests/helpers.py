@@ -17,7 +17,7 @@ from .benchmarks.datasets import DATA
 
 needs_data = pytest.mark.skipif(
     not DATA.is_dir(),
-    reason="the public data sets are not there; docs/benchmarks.md says how to get them",
+    reason="the public data is not there; docs/benchmarks.md says how to get it",
 )
 ignore_warnings = pytest.mark.filterwarnings("ignore::nx_contentmap.ContentMapWarning")
 seeds = st.integers(0, 2**32 - 1)

@@ -12,12 +12,15 @@ DECLARE = """
         @nx.utils.py_random_state("seed")
         @nx._dispatchable(edge_attrs="weight")
         def infomap_communities(
-            G, *, weight="weight", seed=None, num_trials=1, teleportation_probability=0.15
+            G, *, weight="weight", seed=None, num_trials=1,
+            teleportation_probability=0.15,
         ):
             raise AssertionError("not dispatched")
 
         @nx._dispatchable(edge_attrs="weight")
-        def map_equation(G, communities, *, weight="weight", teleportation_probability=0.15):
+        def map_equation(
+            G, communities, *, weight="weight", teleportation_probability=0.15
+        ):
             raise AssertionError("not dispatched")
 
     known = set(nx.utils.backends._registered_algorithms)
@@ -33,7 +36,9 @@ def test_directed_graphs_use_the_links_flow_model():
         + """
     G = nx.gnm_random_graph(60, 150, seed=0, directed=True)
     options = {"teleportation_probability": 0.3}
-    found = infomap_communities(G, seed=1, num_trials=2, backend="contentmap", **options)
+    found = infomap_communities(
+        G, seed=1, num_trials=2, backend="contentmap", **options
+    )
     ours = {"teleportation": "links", **options}
     print(found == cm.content_map_communities(G, seed=1, num_trials=2, **ours))
     bits = map_equation(G, found, backend="contentmap", **options)
@@ -55,7 +60,8 @@ def test_extra_keywords_see_edits_to_attributes():
             G, attributes="topic", num_communities=2, seed=0, backend="contentmap"
         )
         bits = map_equation(
-            G, found, attributes="topic", teleportation_probability=0.2, backend="contentmap"
+            G, found, attributes="topic", teleportation_probability=0.2,
+            backend="contentmap",
         )
         print(sorted(found[0]), round(bits, 3))
     """

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Sparse, csr, keep_entries
+from .._arrays import Floats, Ints, Sparse, csr, factorize, keep_entries
 from .._errors import check_size
 from .column import Column, Encoded, is_missing
 
@@ -72,20 +72,19 @@ def count_values(
     Values are sorted, so that the order in which a set gives them does not matter.
     """
     check_size(len(codes), "attribute values")
-    uses = np.bincount(codes, amounts > 0, len(spellings)).tolist()
-    variants: dict[Hashable, list[int]] = {}
-    for code, spelling in enumerate(spellings):
-        if uses[code] and not is_missing(spelling):
-            variants.setdefault(rule(spelling), []).append(code)
-    places, labels = [-1] * len(spellings), []
-    for place, key in enumerate(sorted(variants, key=_order)):
-        same = variants[key]
-        if len(same) > 1:
-            same.sort(key=lambda code: (-uses[code], repr(spellings[code])))
-        labels.append(spellings[same[0]])
-        for code in same:
-            places[code] = place
-    columns = np.array(places, np.int32).take(codes)
+    uses = np.bincount(codes, amounts > 0, len(spellings))
+    missing = np.fromiter(map(is_missing, spellings), bool, len(spellings))
+    used = np.flatnonzero((uses > 0) & ~missing)
+    keys, which = factorize(map(rule, map(spellings.__getitem__, used.tolist())))
+    places = np.full(len(spellings), -1, np.int32)
+    places[used] = _ranks(keys)[which]
+
+    if len(keys) < len(used):
+        used[:] = sorted(used, key=lambda code: (-uses[code], repr(spellings[code])))
+    commonest = used[np.unique(places[used], return_index=True)[1]]
+    labels = list(map(spellings.__getitem__, commonest.tolist()))
+
+    columns = places.take(codes)
     matrix = csr(amounts, columns, indptr, len(labels))
     if not (keep := (columns >= 0) & (amounts > 0)).all():
         matrix = keep_entries(matrix, keep)
@@ -93,7 +92,12 @@ def count_values(
     return matrix, labels
 
 
-def _order(key: Hashable) -> tuple[int, str]:
-    """Sort any mix of types, and numerals by their size."""
-    text = key if isinstance(key, str) else hex(key) if type(key) is int else repr(key)
-    return len(text), text
+def _ranks(keys: list[Any]) -> Ints:
+    """Rank any mix of types, and numerals by their size."""
+    texts = [
+        key if isinstance(key, str) else hex(key) if type(key) is int else repr(key)
+        for key in keys
+    ]
+    order = np.array(sorted(range(len(texts)), key=texts.__getitem__), np.intp)
+    lengths = np.fromiter(map(len, texts), np.intp, len(texts))
+    return order[lengths[order].argsort(kind="stable")].argsort()

@@ -11,6 +11,7 @@ from .._errors import short
 
 MOST_CHARACTERS = 10_000_000
 MOST_ITEMS = 1_000_000
+PLAIN_COLLECTIONS = frozenset({dict, list, set, frozenset, tuple})
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,11 @@ class Column:
 
     def check_limits(self) -> None:
         """Refuse huge values before any work is spent on them."""
-        kinds = set(filter(_has_length, set(map(type, self.values))))
-        if not kinds:
+        kinds = set(map(type, self.values))
+        if kinds <= {str, *PLAIN_COLLECTIONS}:
+            if max(map(len, self.values), default=0) <= MOST_ITEMS:
+                return
+        elif not (kinds := set(filter(_has_length, kinds))):
             return
         for position, value in enumerate(self.values):
             if type(value) in kinds and length(value) > MOST_ITEMS:
@@ -119,9 +123,12 @@ def first_compound(values: Sequence[Any]) -> int | None:
 
 def is_missing(value: Any) -> bool:
     """Say whether a value is one of the ways to write that there is none."""
+    kind = type(value)
+    if kind is int or kind in PLAIN_COLLECTIONS:  # spares the slow checks below
+        return kind is not int and not value
     if isinstance(value, str | bytes):
         return not value.strip()
-    if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
+    if value is None or value is np.ma.masked or kind.__name__ == "NAType":
         return True
     if isinstance(value, Collection):
         return not length(value)

@@ -13,6 +13,7 @@ from .._errors import short
 from .categories import count_values, spelling_rule
 from .column import (
     MOST_ITEMS,
+    PLAIN_COLLECTIONS,
     Column,
     Encoded,
     first_compound,
@@ -39,7 +40,7 @@ _NOT_FLAT = "tags must be single values, with nothing nested in them. Flatten it
 def encode_tags(column: Column, *, separator: str | None, exact: bool) -> Encoded:
     rows = column.values
     kinds = set(map(type, rows))
-    if not kinds <= {dict, list, set, frozenset, tuple}:
+    if not kinds <= PLAIN_COLLECTIONS:
         rows = _as_collections(column, separator)
         kinds = set(map(type, rows))
     indptr = np.cumsum([0, *map(len, rows)])

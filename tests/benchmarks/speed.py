@@ -33,11 +33,12 @@ def default_search():
         peers, runs = beside_infomap(links, calls, seeds)
         alone = [cm.content_map_equation(links, c) for c in runs["links"][1]]
         both = [cm.content_map_equation(links, c, features) for c in runs["content"][1]]
+        theirs = np.mean([run.codelength for _, run in peers])
         columns[name] = {
             "Infomap: seconds": f"{np.median([seconds for seconds, _ in peers]):.3g}",
             "links alone: time ÷ Infomap's": f"{runs['links'][0]:.2f}",
             "with content: time ÷ Infomap's": f"{runs['content'][0]:.2f}",
-            "Infomap: mean bits": f"{np.mean([run.codelength for _, run in peers]):.3f}",
+            "Infomap: mean bits": f"{theirs:.3f}",
             "links alone: bits, worst seed": f"{max(alone):.3f}",
             "with content: bits, worst seed": f"{max(both):.3f}",
             "with content: peak MB": f"{peak_bytes(calls['content'], 0) / 1e6:.0f}",
@@ -50,13 +51,13 @@ def default_search():
 def sequential():
     links, features, _ = load("citeseer")
     calls = {m: search(links, features, method=m) for m in ("bottom_up", "top_down")}
-    columns = {
-        method: {
+    columns = {}
+    for method, (ratio, found) in beside_infomap(links, calls, 5)[1].items():
+        bits = max(cm.content_map_equation(links, c, features) for c in found)
+        columns[method] = {
             "time ÷ Infomap's": f"{ratio:.0f}",
-            "bits, worst seed": f"{max(cm.content_map_equation(links, c, features) for c in found):.3f}",
+            "bits, worst seed": f"{bits:.3f}",
         }
-        for method, (ratio, found) in beside_infomap(links, calls, 5)[1].items()
-    }
     print_table("Citeseer", columns)
 
 
