@@ -16,7 +16,8 @@ from .column import is_missing
 
 _NO_NUMBER = frozenset(
     ("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "nil",
-     "missing", "unknown", "-", "--", "\u2013", "\u2014", "?", ".", "\\n")
+     "missing", "unknown", "-", "--", "\u2013", "\u2014", "?", ".", "\\n",
+     "#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!")
 )  # fmt: skip
 _LONGEST = 400  # characters; nothing longer is a number or a date
 _PLAIN = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf|infinity)")

@@ -22,6 +22,8 @@ def table_columns(
         table = table.to_frame("values" if table.name is None else table.name)
     if not table.shape[1]:
         raise ValueError("The table has no columns. For links alone, pass None.")
+    if table.index.nlevels == 1 and table.index.hasnans:  # a file's blank rows
+        table = table[table.index.notna()]
     keys = table.index.tolist()
     example = f"the graph has nodes such as {short(names[0])}" if names else "no nodes"
     if table.index.has_duplicates:

@@ -60,6 +60,7 @@ CAFE = "café"
         (NUMBERS, ["1,5", "2,25", "1.000,5", "\u22123,5", "80", "2,25"]),
         (NUMBERS, [1e6 * x**3 + 0.5 for x in NUMBERS]),
         ([*NUMBERS, None, None, None], [*NUMBERS, "N/A", "null", np.nan]),
+        ([*NUMBERS, None, None, None], [*NUMBERS, "#DIV/0!", "#VALUE!", "#N/A"]),
         (DAYS, [day.isoformat() for day in DAYS]),
         (DAYS, [f"{day:%d/%m/%Y}" for day in DAYS]),
         (DAYS, [np.datetime64(day) for day in DAYS]),

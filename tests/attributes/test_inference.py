@@ -100,3 +100,11 @@ def test_pandas_types():
 def test_a_bad_index_shows_both_sides(index, message):
     with pytest.raises(ValueError, match=message):
         cm.content_map(graph("aabb"), pd.DataFrame({"x": list("aabb")}, index=index))
+
+
+def test_rows_without_a_key_are_ignored():
+    table = pd.DataFrame({"x": list("aa??bb")}, index=[0, 1, np.nan, np.nan, 2, 3])
+    G = graph("aabb")
+    halves = [{0, 1}, {2, 3}]
+    clean = cm.content_map_equation(G, halves, pd.Series(list("aabb")))
+    assert cm.content_map_equation(G, halves, table) == clean
