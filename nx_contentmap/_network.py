@@ -9,6 +9,7 @@ from ._arrays import (
     Floats,
     Ints,
     Sparse,
+    blocks,
     csr,
     entry_rows,
     keep_entries,
@@ -25,6 +26,7 @@ FLOW, EXIT, ENTER, TELEPORT, LANDING = 0, 1, 2, -2, -1
 # Every node has a link of this weight to itself, so that its own module is always
 # among its neighbouring modules. SciPy would drop a zero.
 SELF_LINK = 1e-300
+_BLOCK = 1 << 17  # links at a time; arrays as long as all links are slow to allocate
 
 
 @dataclass(frozen=True)
@@ -96,10 +98,14 @@ class Network:
             return self.without_content()
         return replace(self, content=content.scaled(weight * self.flow))
 
-    def _inside(self, modules: Ints) -> np.ndarray:
-        narrow = modules.astype(np.int32)
-        sources = narrow.repeat(np.diff(self.links.indptr))
-        return sources == narrow[self.links.indices]
+    def _inside(self, modules: Ints) -> Bools:
+        narrow, indptr = modules.astype(np.int32), self.links.indptr
+        degrees, inside = np.diff(indptr), np.empty(self.links.nnz, bool)
+        for block in blocks(degrees, _BLOCK):
+            span = slice(indptr[block.start], indptr[block.stop])
+            targets = narrow.take(self.links.indices[span])
+            inside[span] = narrow[block].repeat(degrees[block]) == targets
+        return inside
 
     def within(self, modules: Ints) -> "Network":
         """Hide the links between modules, so that no move can cross them."""

@@ -31,14 +31,15 @@ class Partition:
         """Start from `modules`, with room for `capacity` of them: one a node."""
         self.capacity = capacity = capacity or network.size
         self._seat(network, modules)
-        self.rates = (
+        rates = (
             network.module_rates(modules, capacity)
             if self.sizes.max() > 1
             else sum_columns(network.rates, modules, capacity)
         )
-        # Two rows: each module's part of the link terms, and its enter rate.
-        self._costs = np.array(module_bits(network, self.rates))
-        self._entered = float(self._costs[1].sum())
+        # A row a module, so one cache miss fetches it all: its rates, its part of the
+        # link terms, and its enter rate.
+        self._ledger = np.column_stack([*rates, *module_bits(network, rates)])
+        self._entered = float(self._ledger[:, -1].sum())
         self._marks = np.empty(capacity, np.intp)
         self.codebooks = network.content and Codebooks(
             network.content, self.modules, capacity
@@ -102,10 +103,11 @@ class Partition:
         rates = network.rates.take(nodes, axis=1).take(rows, axis=1)
         rates[network.crossing] -= flows
         rates[:, own] *= -1
-        rates += self.rates.take(targets, axis=1)
+        before = self._ledger.take(targets, axis=0).T
+        rates += before[:-2]
         bits, entered = module_bits(network, rates)
-        bits -= self._costs[0].take(targets)
-        entered = entered - self._costs[1].take(targets)
+        bits -= before[-2]
+        entered = entered - before[-1]
         leave_bits, leave_entered = bits.take(own), entered.take(own)
         bits[own], entered[own] = self._alone.take(nodes, axis=1)
         bits += (leave_bits - plogp(self._entered)).take(rows)
@@ -135,15 +137,16 @@ class Partition:
         moved[network.crossing] += np.concatenate([cut, -hidden])
 
         touched = np.concatenate([sources, targets])
-        for rates, amounts in zip(self.rates, moved, strict=True):
+        for rates, amounts in zip(self._ledger.T[:-2], moved, strict=True):
             np.add.at(rates, touched, amounts)
         np.subtract.at(self.sizes, sources, 1)
         np.add.at(self.sizes, targets, 1)
         self._marks[touched] = positions = np.arange(2 * count)
         touched = touched[self._marks.take(touched) == positions]
-        costs = np.array(module_bits(network, self.rates.take(touched, axis=1)))
-        change, entered = (costs - self._costs.take(touched, axis=1)).sum(axis=1)
-        self._costs[:, touched] = costs
+        entries = self._ledger.take(touched, axis=0).T
+        costs = np.array(module_bits(network, entries[:-2]))
+        change, entered = (costs - entries[-2:]).sum(axis=1)
+        self._ledger[touched, -2], self._ledger[touched, -1] = costs
         change += plogp(self._entered + entered) - plogp(self._entered)
         self._entered += entered
         if self.codebooks:

@@ -1,12 +1,15 @@
 """A hash table from (module, value) to mass, read and written in whole arrays."""
 
+from itertools import count
+from math import gcd
+
 import numpy as np
 
 from .._arrays import Floats, Ints
 
 _EMPTY = 0x7FFFFFFF  # also the mask that takes the flag off a tag
 _PASSED = np.int32(-0x80000000)
-_SLOTS_PER_CELL = 4
+_SLOTS_PER_CELL = 5
 
 
 class MassTable:
@@ -24,12 +27,19 @@ class MassTable:
         self._allocate(cells)
 
     def _allocate(self, cells: int) -> None:
-        size = 1 << int(max(_SLOTS_PER_CELL * cells, self._modules)).bit_length()
-        self._dense = self._modules * self._stride <= size
-        # An odd multiplier permutes the slots, and this one spreads neighbours evenly.
-        spread = self._stride if self._dense else int(size * 0.6180339887) | 1
-        self._offsets = np.arange(self._modules) * spread & (size - 1)
-        self._mask = size - 1
+        # One past a multiple of the stride, so that probes can reach every slot. The
+        # last stride has no offsets in it, so that first tries need not wrap around.
+        room = int(max(_SLOTS_PER_CELL * cells, self._modules))
+        span = (room // self._stride + 1) * self._stride + 1
+        size = span + self._stride
+        self._dense = self._modules * self._stride <= 1.5 * size  # it needs no tags
+        if self._dense:
+            size = span = self._modules * self._stride
+            spread = self._stride
+        else:  # a coprime multiplier permutes, and this one parts neighbours evenly
+            spreads = count(int(span * 0.6180339887))
+            spread = next(number for number in spreads if gcd(number, span) == 1)
+        self._offsets = np.arange(self._modules) * spread % span
         self._tags = np.full(0 if self._dense else size, _EMPTY, np.int32)
         self._used = 0
         self.mass = np.zeros(size)
@@ -42,14 +52,13 @@ class MassTable:
             mass = self.mass.take(slots)
             found = (mass > 0).nonzero()[0]
             return found, mass.take(found)
-        slots &= self._mask
         stored = self._tags.take(slots)
         hit = (stored & _EMPTY) == values
         pending = ((stored < 0) > hit).nonzero()[0]
         tags, probes = values.take(pending), slots.take(pending)
         while len(pending):
             tags += self._stride
-            probes = (probes + self._stride) & self._mask
+            probes = (probes + self._stride) % len(self.mass)
             stored = self._tags.take(probes)
             matched = (stored & _EMPTY) == tags
             hit[pending], slots[pending] = matched, probes
@@ -69,13 +78,12 @@ class MassTable:
         slots += values
         if self._dense:
             return slots
-        slots &= self._mask
         pending = self._settle(slots, values)
         tags, probes = values.take(pending), slots.take(pending)
         while len(pending):
             self._tags[probes] |= _PASSED
             tags += self._stride
-            slots[pending] = probes = (probes + self._stride) & self._mask
+            slots[pending] = probes = (probes + self._stride) % len(self.mass)
             further = self._settle(probes, tags)
             pending, tags, probes = pending[further], tags[further], probes[further]
         return slots
@@ -92,7 +100,7 @@ class MassTable:
         slots = (self.mass > 0).nonzero()[0]
         tags, mass = self._tags[slots] & _EMPTY, self.mass[slots]
         order = self._offsets.argsort()
-        offsets = (slots - tags) & self._mask
+        offsets = (slots - tags) % len(self.mass)
         modules = order[self._offsets[order].searchsorted(offsets)]
         self._allocate(len(slots) + extra)
         claimed = self.claim(modules, np.ones_like(modules), tags % self._stride)
