@@ -81,23 +81,30 @@ def sum_by_label(labels: Ints, weights: Floats, count: int = 0) -> Floats:
     return sums
 
 
-def sum_by_key(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
-    """Return the distinct keys in order, and the total weight of each.
+def _stable_order(keys: Ints) -> Ints:
+    """Return the order that sorts non-negative keys, by 16 bits at a time.
 
-    Each key carries its position through a plain sort, which is several times
-    faster than argsort.
+    At that width numpy sorts by radix. Its other sorts are several times slower on
+    some processors.
     """
-    bits = len(keys).bit_length()
-    if bits > 18 and int(keys.max()).bit_length() + bits > 63:  # a giant hub
-        packed, weights = np.sort(keys), weights.take(keys.argsort(kind="stable"))
-    else:
-        packed = keys << bits
-        packed |= np.arange(len(keys))
-        packed.sort()
-        weights = weights.take(packed & ((1 << bits) - 1))
-        packed >>= bits
-    first = run_starts(packed)
-    return packed[first], sum_by_label(first.cumsum(), weights)[1:]
+    order = keys.astype(np.uint16).argsort(kind="stable")
+    for shift in range(16, int(keys.max(initial=0)).bit_length(), 16):
+        digits = (keys >> shift).astype(np.uint16)
+        order = order.take(digits.take(order).argsort(kind="stable"))
+    return order
+
+
+def sum_by_key(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
+    """Return the distinct keys in order, and the total weight of each."""
+    if keys.max(initial=0) < 4 * len(keys):
+        met = np.zeros(4 * len(keys), bool)
+        met[keys] = True
+        distinct = met.nonzero()[0]
+        return distinct, sum_by_label(keys, weights).take(distinct)
+    order = _stable_order(keys)
+    keys = keys.take(order)
+    first = run_starts(keys)
+    return keys.compress(first), sum_by_label(first.cumsum(), weights.take(order))[1:]
 
 
 def renumber(labels: Ints) -> Ints:

@@ -76,11 +76,19 @@ class Partition:
             rows = np.append(rows, np.arange(len(nodes)).repeat(also.shape[1]))
             neighbours = np.append(neighbours, also)
             flows = np.append(flows, np.zeros(also.size))
-        bits = self.capacity.bit_length()
+        labels, used = self.modules, None
+        if 4 * self.capacity < len(rows):  # then short keys repay the renumbering
+            used = self.sizes.nonzero()[0]
+            self._marks[used] = np.arange(len(used))
+            labels = self._marks.take(labels)
+        bits = (self.capacity if used is None else len(used)).bit_length()
         rows <<= bits
-        rows |= self.modules.take(neighbours)
+        rows |= labels.take(neighbours)
         keys, flows = sum_by_key(rows, flows)
-        return self._price(nodes, keys >> bits, keys & ((1 << bits) - 1), flows)
+        targets = keys & ((1 << bits) - 1)
+        if used is not None:
+            targets = used.take(targets)
+        return self._price(nodes, keys >> bits, targets, flows)
 
     def among(self, nodes: Ints, targets: Ints) -> Candidates:
         """Price each node's move to all the targets, which include its own module."""

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+from nx_contentmap._arrays import sum_by_key
 from nx_contentmap._codelength import codelength, plogp
 from nx_contentmap._search.moves import best_moves
 from nx_contentmap._search.partition import Partition
@@ -91,3 +92,12 @@ def test_the_mass_table_agrees_with_a_dense_array(seed):
         slots = table.claim(modules, ones, values)
         np.add.at(table.mass, slots, 1)
         np.add.at(dense, (modules, values), 1)
+
+
+@pytest.mark.parametrize("largest", [5, 1000, 2**20, 2**40, 2**62])
+def test_sums_by_key_at_every_key_width(largest):
+    rng = np.random.default_rng(0)
+    keys, weights = rng.choice(rng.integers(largest, size=40), 100), rng.random(100)
+    distinct, sums = sum_by_key(keys, weights)
+    assert distinct.tolist() == sorted(set(keys.tolist()))
+    assert sums == pytest.approx([weights[keys == key].sum() for key in distinct])
