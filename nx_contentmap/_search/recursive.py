@@ -8,6 +8,7 @@ from scipy.sparse import csgraph
 from .._arrays import Ints, Sparse, entry_rows, label_count, renumber
 from .._codelength import TOLERANCE, codelength
 from .._network import Content, Network
+from .crossover import cross
 from .partition import Partition
 from .sweeps import Sweeper
 
@@ -17,6 +18,8 @@ _MOST_LEVELS = 50
 _SEEDING_SWEEPS = 3
 # Below this many links a search takes milliseconds, so it can afford to be thorough.
 _SMALL = 2000
+# Up to this many, a few unlucky modules show in the total, so two drafts are crossed.
+_MODERATE = 50_000
 _FEW = 32
 _LUMP = 0.3  # of all flow
 
@@ -34,6 +37,8 @@ _THOROUGH = _Effort(TOLERANCE, TOLERANCE, TOLERANCE, idle_rounds=3)
 _ON_LINKS = _Effort(3e-3, 1e-2, 3e-2)
 # Content roughens the landscape, so late rounds find more.
 _ON_CONTENT = _Effort(1e-3, 2e-3, 2e-3)
+_DRAFT = _Effort(1e-1, 1e-1, np.inf)
+_AFTER_DRAFTS = _Effort(3e-3, 1e-2, 5e-3)
 
 
 def recursive_search(
@@ -45,11 +50,14 @@ def recursive_search(
     if start is not None:
         return _descend(network, start, rng, effort)
     singles = rng.permutation(network.size)
-    found = [
-        _descend(
-            network, _seed(network, rng) if network.content else singles, rng, effort
-        )
-    ]
+    if not network.content:
+        start = singles
+    elif network.links.nnz > 2 * _MODERATE or _is_one_category(network.content):
+        start = _seed(network, rng)
+    else:
+        start = cross(network, _draft(network, rng), _draft(network, rng))
+        effort = effort if small else _AFTER_DRAFTS
+    found = [_descend(network, start, rng, effort)]
     if network.content:
         # Where links see one lump, no small part gains by leaving it: so build it anew.
         lumps = np.bincount(found[0], network.flow) > (0 if small else _LUMP)
@@ -79,6 +87,13 @@ def _seed(network: Network, rng: np.random.Generator) -> Ints:
     return modules
 
 
+def _draft(network: Network, rng: np.random.Generator) -> Ints:
+    partition = Partition(network, _seed(network, rng))
+    _sweep(partition, rng, _DRAFT)
+    _round(partition, rng, _DRAFT, by_content=False)
+    return renumber(partition.modules)
+
+
 def _is_one_category(content: Content) -> bool:
     return bool(np.diff(content.values.indptr).max() <= 1)
 
@@ -104,17 +119,24 @@ def _descend(
     _sweep(partition, rng, effort)
     idle = 0
     for number in range(_MOST_ROUNDS):
-        inside = network.within(partition.modules)
         # Submodules are only proposals, so every other round saves their look-ups.
-        submodules = grow_modules(
-            inside.without_content() if number % 2 else inside, rng, 1
-        )
-        gain = _move_groups(partition, submodules, rng, effort)
-        gain += _sweep(partition, rng, effort)
+        gain = _round(partition, rng, effort, by_content=number % 2 == 0)
         idle = idle + 1 if gain <= effort.round else 0
         if idle == effort.idle_rounds:
             break
     return _against_components(network, renumber(partition.modules))
+
+
+def _round(
+    partition: Partition, rng: np.random.Generator, effort: _Effort, *, by_content: bool
+) -> float:
+    """Move submodules, and then single nodes; return the gain."""
+    inside = partition.network.within(partition.modules)
+    submodules = grow_modules(
+        inside if by_content else inside.without_content(), rng, 1
+    )
+    gain = _move_groups(partition, submodules, rng, effort)
+    return gain + _sweep(partition, rng, effort)
 
 
 def _sweep(partition: Partition, rng: np.random.Generator, effort: _Effort) -> float:
