@@ -15,7 +15,8 @@ from .sweeps import Sweeper
 _MOST_SWEEPS = 12
 _MOST_ROUNDS = 20
 _MOST_LEVELS = 50
-_SEEDING_SWEEPS = 3
+_FEW_SWEEPS = 2
+_SETTLED_SEED = 2e-2  # bits that a sweep gains
 # Below this many links a search takes milliseconds, so it can afford to be thorough.
 _SMALL = 2000
 # Up to this many, a few unlucky modules show in the total, so two drafts are crossed.
@@ -52,10 +53,13 @@ def recursive_search(
     singles = rng.permutation(network.size)
     if not network.content:
         start = singles
-    elif network.links.nnz > 2 * _MODERATE or _is_one_category(network.content):
-        start = _seed(network, rng)
+    elif _is_one_category(network.content):
+        start = _cut_by_category(network.content, _seed(network, rng, _FEW_SWEEPS))
+    elif network.links.nnz > 2 * _MODERATE:
+        start = _seed(network, rng, _MOST_SWEEPS)
     else:
-        start = cross(network, _draft(network, rng), _draft(network, rng))
+        drafts = (_draft(network, rng, n) for n in (_FEW_SWEEPS, _MOST_SWEEPS))
+        start = cross(network, *drafts)
         effort = effort if small else _AFTER_DRAFTS
     found = [_descend(network, start, rng, effort)]
     if network.content:
@@ -72,23 +76,25 @@ def recursive_search(
     return min(found, key=lambda modules: codelength(network, modules))
 
 
-def _seed(network: Network, rng: np.random.Generator) -> Ints:
+def _seed(network: Network, rng: np.random.Generator, sweeps: int) -> Ints:
     """Grow modules on links alone.
 
     Two nodes share too few values to merge, even where sixty would gain much. These
-    modules are past that barrier. One category has none, and cuts them at no cost.
+    modules are past that barrier. Large, sparse groups take many sweeps to form.
     """
-    modules = grow_modules(network.without_content(), rng, _SEEDING_SWEEPS)
-    if network.content and _is_one_category(network.content):
-        values = network.content.values
-        pairs = modules.astype(np.int64) * (values.shape[1] + 1)
-        pairs[entry_rows(values)] += values.indices + 1
-        return np.unique(pairs, return_inverse=True)[1]
-    return modules
+    return grow_modules(network.without_content(), rng, sweeps, _SETTLED_SEED)
 
 
-def _draft(network: Network, rng: np.random.Generator) -> Ints:
-    partition = Partition(network, _seed(network, rng))
+def _cut_by_category(content: Content, modules: Ints) -> Ints:
+    """Part each module's categories: pure modules merge again at no cost in content."""
+    values = content.values
+    pairs = modules.astype(np.int64) * (values.shape[1] + 1)
+    pairs[entry_rows(values)] += values.indices + 1
+    return np.unique(pairs, return_inverse=True)[1]
+
+
+def _draft(network: Network, rng: np.random.Generator, sweeps: int) -> Ints:
+    partition = Partition(network, _seed(network, rng, sweeps))
     _sweep(partition, rng, _DRAFT)
     _round(partition, rng, _DRAFT, by_content=False)
     return renumber(partition.modules)
@@ -98,11 +104,16 @@ def _is_one_category(content: Content) -> bool:
     return bool(np.diff(content.values.indptr).max() <= 1)
 
 
-def grow_modules(network: Network, rng: np.random.Generator, sweeps: int) -> Ints:
+def grow_modules(
+    network: Network,
+    rng: np.random.Generator,
+    sweeps: int,
+    negligible: float = TOLERANCE,
+) -> Ints:
     """Return the modules that so many sweeps make of single nodes."""
     # Ties go to the lowest module number, so the numbers are drawn at random.
     partition = Partition(network, rng.permutation(network.size))
-    Sweeper(partition, rng).run(sweeps, TOLERANCE)
+    Sweeper(partition, rng).run(sweeps, negligible)
     return renumber(partition.modules)
 
 

@@ -12,6 +12,7 @@ BENCHMARKS = {
     "speed": speed.default_search,
     "peers": speed.from_networkx,
     "loading": speed.loading,
+    "weak": speed.weak_spots,
     "sequential": speed.sequential,
     "quality": quality.real_classes,
     "overlap": overlap.circles,
@@ -25,7 +26,7 @@ BENCHMARKS = {
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("names", nargs="+", choices=[*BENCHMARKS, "all"])
 names = parser.parse_args().names
-if not DATA.is_dir() and set(names) - {"iteration", "growth", "shapes"}:
+if not DATA.is_dir() and set(names) - {"weak", "iteration", "growth", "shapes"}:
     parser.error(f"no data in {DATA}. docs/benchmarks.md says how to get it.")
 warnings.simplefilter("ignore", cm.ContentMapWarning)
 for name in BENCHMARKS if "all" in names else names:

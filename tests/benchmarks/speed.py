@@ -48,6 +48,26 @@ def default_search():
     print_table("default search", columns)
 
 
+def weak_spots():
+    graphs = {
+        "karate club": nx.karate_club_graph(),
+        "100 × 100 grid": nx.grid_2d_graph(100, 100),
+        "ternary tree, depth 8": nx.balanced_tree(3, 8),
+    }
+    columns = {}
+    for name, G in graphs.items():
+        links = nx.to_scipy_sparse_array(G, dtype=float)
+        peers, runs = beside_infomap(links, {name: search(links)}, 5)
+        ratio, found = runs[name]
+        ours = np.mean([cm.content_map_equation(links, c) for c in found])
+        theirs = np.mean([run.codelength for _, run in peers])
+        columns[name] = {
+            "time ÷ Infomap's": f"{ratio:.2f}",
+            "bits above Infomap's": f"{ours / theirs - 1:+.2%}",
+        }
+    print_table("links alone", columns)
+
+
 def sequential():
     links, features, _ = load("citeseer")
     calls = {m: search(links, features, method=m) for m in ("bottom_up", "top_down")}

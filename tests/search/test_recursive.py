@@ -6,6 +6,7 @@ import pytest
 
 import nx_contentmap as cm
 from nx_contentmap._codelength import codelength
+from nx_contentmap._search.crossover import cross
 
 from ..benchmarks import datasets
 from ..benchmarks.shapes import SHAPES
@@ -41,6 +42,22 @@ def test_a_planted_partition_is_recovered():
     for content in (None, words):
         found = cm.content_map(links, content, seed=0)
         assert cm.metrics.adjusted_mutual_info(found, truth) > 0.99
+
+
+def test_large_sparse_groups_are_not_left_in_fragments():
+    links, words, truth = datasets.planted(
+        12_000, group_size=200, degree=10, vocabulary=2000
+    )
+    planted = cm.content_map_equation(links, dict(enumerate(truth)), words)
+    assert cm.content_map(links, words, seed=0).codelength < planted + 0.05
+
+
+def test_crossing_takes_the_better_side_of_each_region():
+    network = network_of(nx.to_numpy_array(nx.barbell_graph(4, 0)), None)
+    left_whole, right_whole = np.array(
+        [[0, 0, 0, 0, 1, 2, 3, 4], [0, 1, 2, 3, 4, 4, 4, 4]]
+    )
+    assert cross(network, left_whole, right_whole).tolist() == [0] * 4 + [1] * 4
 
 
 def test_large_overlapping_cliques_merge_whole():
