@@ -43,9 +43,9 @@ def flow_network(weights: Sparse, walk: Walk) -> Network:
     if walk.directed:
         return _directed(weights, walk)
     strength = row_sums(weights)
-    links = _between_nodes(weights, walk.markov_time / strength.sum())
-    rates = np.array([strength / strength.sum(), row_sums(links)])
-    links.data *= 2
+    links = _without_loops(weights)
+    links.data *= 2 * walk.markov_time / strength.sum()  # in our copy
+    rates = np.array([strength / strength.sum(), row_sums(links) / 2])
     return Network(links + _self_links(size), rates)
 
 
@@ -68,7 +68,7 @@ def _directed(weights: Sparse, walk: Walk) -> Network:
     else:
         moving = scale_rows(steps, (1 - tau) * visits)
         jumps = visits * np.where(strength > 0, tau, 1)
-    links = _between_nodes(moving, walk.markov_time)
+    links = _without_loops(moving) * walk.markov_time
     rates = [visits, row_sums(links)]
     # Equation 11 of Smith et al. has exit rates only: they serve as enter rates too.
     has_enter = walk.teleportation != "other_nodes"
@@ -115,12 +115,11 @@ def _solve_pagerank(
     return visits / visits.sum()
 
 
-def _between_nodes(flow: Sparse, factor: float) -> Sparse:
-    """Scale link flow and drop self-loops, which never leave a module."""
-    loops = entry_rows(flow) == flow.indices
-    if loops.any():
-        flow = keep_entries(flow, ~loops)
-    return with_data(flow, flow.data * factor)
+def _without_loops(flow: Sparse) -> Sparse:
+    """Drop self-loops, which never leave a module."""
+    if flow.diagonal().any():
+        return keep_entries(flow, entry_rows(flow) != flow.indices)
+    return flow
 
 
 def _self_links(size: int) -> Sparse:

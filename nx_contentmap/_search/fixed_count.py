@@ -17,6 +17,7 @@ from .sweeps import FixedCountSweeper, within_quota
 _MOST_CLUSTERED = 100
 _MOST_CELLS = 200_000_000
 _LARGE = 1_000_000  # link ends
+_VISITS = 80  # to neighbours, by each node of a large graph, beyond three steps
 _RESTARTS = 8
 _SAMPLE = 20_000  # points that place the centres
 _MOST_PASSES = 20
@@ -101,8 +102,10 @@ def settle(
 def _clustered(
     network: Network, content: Content | None, count: int, rng: np.random.Generator
 ) -> Ints:
-    # Twice the rank and the steps are a little truer, and cost four times as much.
-    rank, steps = (128, 20) if network.links.nnz < _LARGE else (64, 10)
+    rank, steps = 128, 20
+    if network.links.nnz >= _LARGE:
+        # Less is nearly as true, and denser graphs need fewer steps.
+        rank, steps = 64, min(3 + _VISITS * network.size // network.links.nnz, 10)
     embedder = Embedder(network, content, steps)
     points = embedder.points(max(rank, 2 * count), rng)
     points = unit_rows(principal(points, 3 * count)[0])

@@ -8,28 +8,32 @@ from .shapes import SHAPES
 from .speed import search
 
 
-def cost(call, repeats):
-    seconds = np.median([timed(call, seed)[0] for seed in range(repeats)])
+def cost(call):
+    seconds = np.median([timed(call, seed)[0] for seed in range(3)])
     return np.array([seconds, peak_bytes(call, 0)])
 
 
 def planted_sizes():
-    columns, before = {}, {}
-    for size, repeats in ((10_000, 5), (100_000, 3), (1_000_000, 1)):
-        links, words, _ = planted(size, degree=40)
-        calls = {
-            "links alone": search(links),
-            "with content": search(links, words),
-            "with content, 10 communities": search(links, words, num_communities=10),
-        }
-        cells = columns[f"{size:,}"] = {}
-        for name, call in calls.items():
-            now = cost(call, repeats)
-            cells[name] = f"{now[0]:.3g} s, {now[1] / (links.nnz / 2):.0f} B a link"
-            if name in before:
-                cells[name] += " (×{:.1f}, ×{:.1f})".format(*now / before[name])
-            before[name] = now
-    print_table("nodes (growth in time, in memory)", columns)
+    """Sizes take turns, so that a change in the machine's load meets them all."""
+    graphs = {size: planted(size, degree=40) for size in (10_000, 100_000, 1_000_000)}
+    modes = {
+        "links alone": lambda graph: search(graph.links),
+        "with content": lambda graph: search(*graph[:2]),
+        "with content, 10 communities": lambda graph: search(
+            *graph[:2], num_communities=10
+        ),
+    }
+    columns = {f"{size:,}": {} for size in graphs}
+    for name, mode in modes.items():
+        calls = list(map(mode, graphs.values()))
+        seconds = np.median([[timed(c, s)[0] for c in calls] for s in range(3)], axis=0)
+        costs = np.column_stack([seconds, [peak_bytes(call, 0) for call in calls]])
+        for row, (size, graph) in enumerate(graphs.items()):
+            cell = f"{seconds[row]:.3g} s, {2 * costs[row, 1] / graph.links.nnz:.0f} B"
+            if row:
+                cell += " (×{:.1f}, ×{:.1f})".format(*costs[row] / costs[row - 1])
+            columns[f"{size:,}"][name] = cell
+    print_table("nodes: time, bytes a link (growth)", columns)
 
 
 def awkward_shapes():
@@ -38,8 +42,7 @@ def awkward_shapes():
         columns[name.replace("_", " ")] = cells = {}
         for label, count in (("default", None), ("10 communities", 10)):
             small, large = (
-                cost(search(*make(s), num_communities=count), 3)
-                for s in (10_000, 100_000)
+                cost(search(*make(s), num_communities=count)) for s in (10_000, 100_000)
             )
             cells[label] = "×{:.0f}, ×{:.0f}".format(*large / small)
     print_table("ten times the links: time, memory", columns)
