@@ -15,12 +15,14 @@ DECLARE = """
             G, *, weight="weight", seed=None, num_trials=1,
             teleportation_probability=0.15,
         ):
+            "NetworkX 3.4 needs a docstring here."
             raise AssertionError("not dispatched")
 
         @nx._dispatchable(edge_attrs="weight")
         def map_equation(
             G, communities, *, weight="weight", teleportation_probability=0.15
         ):
+            "NetworkX 3.4 needs a docstring here."
             raise AssertionError("not dispatched")
 
     known = set(nx.utils.backends._registered_algorithms)
