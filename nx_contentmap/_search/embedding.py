@@ -4,6 +4,7 @@ At a fixed count the start decides the result, and these points give the start.
 """
 
 import numpy as np
+from scipy import sparse
 
 from .._arrays import (
     Floats,
@@ -25,13 +26,15 @@ _POWER_STEPS = 2
 _OWN_SHARE = 0.15
 # With fewer values than these, a node and in all, content cannot span the groups alone.
 _RICH_NODE, _RICH_VOCABULARY = 8, 64
+_BAND = 2**15  # nodes whose points fit in the processor's cache together
 
 
 class Embedder:
     """`content` is unweighted: nodes without flow count like any other."""
 
     def __init__(self, network: Network, content: Content | None, steps: int) -> None:
-        self._smoother, self._steps = _smoother(network.links), steps
+        smoother = _smoother(network.links)
+        self._smoother, self._steps = _in_bands(smoother), steps
         views = [content.values] if content and content.values.nnz else []
         self.is_rich = bool(views) and (
             views[0].nnz >= _RICH_NODE * network.size
@@ -40,7 +43,7 @@ class Embedder:
         if not self.is_rich:
             # An isolated node has only its self link, which says nothing.
             linked = np.diff(network.links.indptr) > 1
-            views.append(scale_rows(self._smoother, linked.astype(float)))
+            views.append(scale_rows(smoother, linked.astype(float)))
         self._views = [unit_sparse_rows(view).astype(np.float32) for view in views]
 
     def points(self, rank: int, rng: np.random.Generator) -> Floats:
@@ -104,6 +107,18 @@ def _smoother(links: Sparse) -> Sparse:
     weights *= scales[links.indices]
     weights *= scales.repeat(np.diff(links.indptr))
     return with_data(links, weights.astype(np.float32))
+
+
+def _in_bands(matrix: Sparse) -> Sparse:
+    """Order the entries so that a product reads one band of points at a time.
+
+    The sums are the same, and come several times faster on a million nodes.
+    """
+    if matrix.shape[1] <= _BAND:
+        return matrix
+    order = np.argsort((matrix.indices // _BAND).astype(np.uint16), kind="stable")
+    ends = entry_rows(matrix)[order], matrix.indices[order]
+    return sparse.coo_array((matrix.data[order], ends), shape=matrix.shape)
 
 
 def _reduce(rows: Sparse, rank: int, rng: np.random.Generator) -> Floats:
