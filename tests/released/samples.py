@@ -1,0 +1,87 @@
+"""Small results of every kind, and all that they answer.
+
+`python -m tests.released.samples VERSION` stores them, with their answers, as
+`format_VERSION.pickle.gz`. Do that once for each new format, and never again.
+"""
+
+import gzip
+import json
+import pickle
+import sys
+import warnings
+from pathlib import Path
+
+import networkx as nx
+
+import nx_contentmap as cm
+
+FOLDER = Path(__file__).parent
+FIELDS = [
+    cm.Category("city", weight=2, exact=True),
+    cm.Tags("genres", separator=";"),
+    cm.Text("title", stop_words=["the"]),
+    cm.Number("age", bins=3),
+    cm.Number("born"),
+    cm.Vector("amounts"),
+    cm.Vector("place"),
+]
+
+
+def graph(kind=nx.Graph):
+    G = kind(nx.relabel_nodes(nx.barbell_graph(5, 0), dict(enumerate("abcdefghij"))))
+    for number, record in enumerate(G.nodes.values()):
+        side = number // 5
+        record.update(
+            city=["Oslo", "Lima"][side],
+            genres=["folk;jazz", "punk;ska"][side],
+            title=["the jazz piano", "the tide pools"][side],
+            age=20.5 + 40 * side + number,
+            born=f"{1950 + 40 * side}-01-{number + 10}",
+            amounts=[3 * side, 1, 3 - 3 * side],
+            place=[2.0 * side - 1, number / 100],
+        )
+    del G.nodes["a"]["age"]
+    if G.is_directed():
+        G.remove_edges_from([("a", "b"), ("f", "e")])
+    return G
+
+
+def results():
+    undirected = cm.content_map(graph(), FIELDS, tfidf=True, seed=0)
+    return {
+        "undirected": undirected,
+        "directed": cm.content_map(graph(nx.DiGraph), FIELDS, seed=0),
+        "matrix": cm.content_map(nx.to_numpy_array(graph()), seed=0),
+        "affiliations": cm.cesna(graph(), FIELDS, num_communities=2, seed=0),
+        "sweep": cm.content_weight_sweep(graph(), "city", [0, 1], seed=0),
+    }
+
+
+def answers(result):
+    """What must stay as it was, as JSON."""
+    if isinstance(result, cm.Sweep):
+        return [answers(each) for each in result]
+    found = {
+        "communities": [sorted(nodes) for nodes in result.communities],
+        "fields": [list(field[:5]) for field in result.fields.values()],
+        "repr": repr(result),
+    }
+    if isinstance(result, cm.ContentMap):
+        numbers = [*result.terms, result.content_weight, *result.flow.values()]
+    else:
+        numbers = [result.log_likelihood, *result.strengths.ravel()]
+        numbers += [*result.attribute_weights.ravel(), *result.settings.values()]
+        found["values"] = [list(pair) for pair in result.attribute_names]
+    return found | {"numbers": [round(float(number), 9) for number in numbers]}
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    fresh, used = results(), results()
+    said = {name: answers(result) for name, result in used.items()}
+    first = used["undirected"]
+    parts = first.membership, first.fields, first.terms, first.top_attributes()
+    stored = {"fresh": fresh, "used": used, "fields": FIELDS, "parts": parts}
+    stored["answers"] = json.dumps(said)
+    path = FOLDER / f"format_{sys.argv[1]}.pickle.gz"
+    path.write_bytes(gzip.compress(pickle.dumps(stored), mtime=0))

@@ -1,0 +1,61 @@
+"""What any release pickled still opens, whole."""
+
+import gzip
+import json
+import pickle
+
+import networkx as nx
+import pytest
+
+import nx_contentmap as cm
+
+from ..helpers import ignore_warnings
+from . import samples
+
+pytestmark = ignore_warnings
+
+
+@pytest.fixture(params=sorted(samples.FOLDER.glob("*.pickle.gz")), ids=lambda p: p.name)
+def stored(request):
+    return pickle.loads(gzip.decompress(request.param.read_bytes()))
+
+
+def use_every_member(result):
+    if isinstance(result, cm.Sweep):
+        assert len(result.to_frame()) == len(result)
+        assert len(result.plot()) == 2
+        return
+    for name in dir(result):
+        if not name.startswith("_"):
+            assert getattr(result, name) is not None
+    assert len(result.top_attributes()) == len(result.communities)
+    assert len(result.to_frame()) == 10
+    assert result.draw().has_data()
+    assert "<table" in result._repr_html_()
+    G = nx.empty_graph(set().union(*result.communities))
+    result.annotate(G, "found")
+    assert len(nx.get_node_attributes(G, "found")) == 10
+
+
+@pytest.mark.parametrize("state", ["fresh", "used"])
+def test_results_answer_as_they_did(stored, state):
+    said = json.loads(stored["answers"])
+    for name, result in stored[state].items():
+        assert samples.answers(result) == said[name]
+        assert samples.answers(pickle.loads(pickle.dumps(result))) == said[name]
+        use_every_member(result)
+
+
+def test_fields_read_as_they_did(stored):
+    assert stored["fields"] == samples.FIELDS
+    found = cm.content_map(samples.graph(), stored["fields"], tfidf=True, seed=0)
+    assert found.communities == stored["fresh"]["undirected"].communities
+
+
+def test_parts_of_a_result_open_on_their_own(stored):
+    membership, fields, terms, tops = stored["parts"]
+    result = stored["fresh"]["undirected"]
+    assert membership == result.membership
+    assert isinstance(fields["city"], cm.FieldSummary)
+    assert terms.modules == pytest.approx(result.terms.modules)
+    assert isinstance(tops[0][0], cm.TopAttribute)
