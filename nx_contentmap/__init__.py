@@ -1,16 +1,30 @@
 """Communities in graphs whose nodes carry words, tags, categories and numbers."""
 
 from . import metrics
-from ._affiliations import Affiliations
 from ._attributes.fields import Category, Number, Tags, Text, Vector
-from ._cesna import cesna, cesna_communities
-from ._communities import content_map, content_map_communities, content_map_equation
-from ._errors import ContentMapWarning, InputWarning, NotAPartition, ScaleWarning
-from ._explain import FieldSummary, TopAttribute
-from ._result import ContentMap
-from ._sweep import Sweep, content_weight_sweep
+from ._calls.cesna import cesna, cesna_communities
+from ._calls.communities import (
+    content_map,
+    content_map_communities,
+    content_map_equation,
+)
+from ._calls.sweep import content_weight_sweep
+from ._results.affiliations import Affiliations
+from ._results.content_map import ContentMap
+from ._results.explain import FieldSummary, TopAttribute
+from ._results.migration import keep_old_names as _keep_old_names
+from ._results.stored import _restore as _restore
+from ._results.sweep import Sweep
+from ._support.errors import (
+    ContentMapWarning,
+    InputWarning,
+    NotAPartition,
+    ScaleWarning,
+)
 
 __version__ = "0.1.0"
+
+_keep_old_names()
 
 __all__ = [
     "Affiliations",

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ._communities import content_map_communities, content_map_equation
+from ._calls.communities import content_map_communities, content_map_equation
 
 
 class Backend:

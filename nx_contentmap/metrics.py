@@ -9,10 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ._arrays import Floats, Ints, Sparse, entry_rows, factorize, label_count
-from ._codelength import plogp
-from ._errors import NotAPartition, short
-from ._partitions import is_group, read_pairs
+from ._adapters.partitions import is_group, read_pairs
+from ._support.arrays import (
+    Floats,
+    Ints,
+    Sparse,
+    entry_rows,
+    factorize,
+    label_count,
+    plogp,
+)
+from ._support.errors import NotAPartition, short
 
 __all__ = [
     "accuracy",

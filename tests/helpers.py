@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from nx_contentmap._adapters import adapt
-from nx_contentmap._problem import read_problem
+from nx_contentmap._calls.reading import Reading, read_problem
 
 from .benchmarks.datasets import DATA
 
@@ -43,16 +43,7 @@ def random_case(seed, walk=None, most=14):
 
 
 def network_of(links, content=None, content_weight=1, **options):
-    defaults = {
-        "weight": "weight",
-        "directed": None,
-        "tfidf": False,
-        "teleportation": "nodes",
-        "teleportation_probability": 0.15,
-        "personalization": None,
-        "markov_time": 1,
-    }
-    problem = read_problem(adapt(links), content, **defaults | options)
+    problem = read_problem(adapt(links), content, Reading(**options))
     return problem.network.with_content(problem.content, content_weight)
 
 

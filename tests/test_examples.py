@@ -60,3 +60,10 @@ def test_notebooks(path):
 def test_the_readmes_first_command_prints_communities(capsys):
     runpy.run_path(str(ROOT / "notebooks" / "import_graph.py"), run_name="__main__")
     assert re.search(r"modules about .*\bflow\b.*\n.*flow\.", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("name", [n for n in PUBLIC if inspect.isfunction(PUBLIC[n])])
+def test_help_lists_every_parameter(name):
+    text = inspect.getdoc(PUBLIC[name]).partition("See Also")[0]
+    described = re.findall(r"^(\w[\w, ]*) : ", text, re.M)
+    assert ", ".join(described) == ", ".join(inspect.signature(PUBLIC[name]).parameters)

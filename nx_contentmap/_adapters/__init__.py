@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from .._errors import short
+from .._support.errors import short
 from .base import Adapter, Links
 from .igraph import IgraphAdapter
 from .matrix import MatrixAdapter
@@ -17,8 +17,15 @@ from .networkx import NetworkXAdapter
 __all__ = ["Adapter", "Links", "adapt", "annotate"]
 
 
-def adapt(graph: Any) -> Adapter:
-    """Return the adapter for a user's graph."""
+def adapt(graph: Any, *, to_write: Hashable | None = None) -> Adapter:
+    """Return a graph's adapter, once it is clear that `to_write` can be written."""
+    adapter = _adapter_for(graph)
+    if to_write is not None:
+        adapter.check_writable(to_write)
+    return adapter
+
+
+def _adapter_for(graph: Any) -> Adapter:
     if isinstance(graph, nx.Graph):
         return NetworkXAdapter(graph)
     # Whoever has an igraph graph has imported igraph already.

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Floats, Ints, Sparse, as_floats, csr, with_data
-from .._errors import check_size, listing, short
+from .._support.arrays import Floats, Ints, Sparse, as_floats, csr, with_data
+from .._support.errors import check_size, listing, short
 
 DEFAULT_WEIGHT = "weight"
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Floats, Ints
-from .._errors import check_size, short
+from .._support.arrays import Floats, Ints
+from .._support.errors import check_size, short
 from .base import (
     Adapter,
     Links,

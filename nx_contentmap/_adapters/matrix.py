@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._arrays import csr, entry_rows, with_data
-from .._errors import check_size, short
+from .._support.arrays import csr, entry_rows, with_data
+from .._support.errors import check_size, short
 from .base import Adapter, Links, checked_weights, is_default, tidy
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import csr
-from .._errors import check_size, short
+from .._support.arrays import csr
+from .._support.errors import check_size, short
 from .base import Adapter, Links, checked_weights, is_default, tidy, unknown_name
 
 _values = methodcaller("values")

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Sparse, csr, factorize, keep_entries
-from .._errors import check_size
+from .._support.arrays import Floats, Ints, Sparse, csr, factorize, keep_entries
+from .._support.errors import check_size
 from .column import Column, Encoded, is_missing
 
 _WHOLE_NUMBER = re.compile(r"(-?\d+)[.,]0{1,2}")

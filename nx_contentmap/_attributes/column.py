@@ -1,13 +1,13 @@
 """An attribute's raw values, and what it becomes once a field has read it."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints, Sparse, factorize
-from .._errors import short
+from .._support.arrays import Bools, Floats, Ints, Sparse, factorize
+from .._support.errors import short
 
 MOST_CHARACTERS = 10_000_000
 MOST_ITEMS = 1_000_000
@@ -19,7 +19,7 @@ class Scale:
     """The numbers behind a field's bins."""
 
     numbers: Floats  # NaN where missing
-    show_range: Callable[[float, float], str]
+    dates: bool = False  # then a number is its seconds since 1970
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from collections.abc import Collection, Hashable
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import ClassVar, Literal
 
-from .. import _options
-from .._errors import short
+from .._support import checks
+from .._support.errors import short
 from .categories import encode_categories, fold
 from .column import Column, Encoded
 from .numbers import encode_numbers
@@ -28,7 +28,7 @@ class Field(ABC):
             raise TypeError(
                 f"A field takes a node attribute's name, not {short(self.name)}."
             )
-        _options.number("A field's weight", self.weight)
+        checks.number("A field's weight", self.weight)
 
     def __repr__(self) -> str:
         changed = [
@@ -70,7 +70,7 @@ class Category(Field):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _options.flag("exact", self.exact)
+        checks.flag("exact", self.exact)
 
     def _encode(self, column: Column) -> Encoded:
         return encode_categories(column, exact=self.exact)
@@ -109,7 +109,7 @@ class Tags(Field):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _options.flag("exact", self.exact)
+        checks.flag("exact", self.exact)
         if self.separator == "" or not isinstance(self.separator, str | None):
             raise ValueError(
                 f"separator must be some text or None, not {short(self.separator)}."
@@ -210,9 +210,9 @@ class Number(Field):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _options.whole("bins", self.bins, least=2)
-        _options.one_of("decimal", self.decimal, (".", ",", None))
-        _options.flag("dayfirst", self.dayfirst, optional=True)
+        checks.whole("bins", self.bins, least=2)
+        checks.one_of("decimal", self.decimal, (".", ",", None))
+        checks.flag("dayfirst", self.dayfirst, optional=True)
 
     def _encode(self, column: Column) -> Encoded:
         return encode_numbers(

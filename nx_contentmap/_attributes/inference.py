@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._arrays import as_floats
-from .._errors import short, warn
+from .._support.arrays import as_floats
+from .._support.errors import short, warn
 from .categories import canonical
 from .column import Column, has_collections, is_missing, length
 from .fields import Category, Field, Number, Tags, Text, Vector

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._arrays import Floats, csr, keep_entries
-from .._errors import short, warn
+from .._support.arrays import Floats, csr, keep_entries
+from .._support.errors import short, warn
 from .column import Column, Encoded, Scale
 from .numerals import read_numerals
 
@@ -32,7 +32,7 @@ def encode_numbers(
     columns = np.column_stack([lower, lower + 1])[which].ravel()
     amounts = csr(shares, columns, np.append(0, 2 * present.cumsum()), bins)
 
-    show_range = _show_dates if dates else _show_numbers
+    scale = Scale(numbers, dates)
     labels = []
     if bins:
         nearest = np.ceil(places - 0.5)
@@ -40,9 +40,9 @@ def encode_numbers(
         lasts = nearest.searchsorted(np.arange(bins), "right") - 1
         # Where ties leave a bin without numbers of its own, these two swap.
         ends = np.sort([levels[firsts], levels[lasts]], axis=0)
-        labels = list(map(show_range, *ends.tolist()))
+        labels = [show_range(scale, low, high) for low, high in ends.T.tolist()]
     amounts = keep_entries(amounts, shares > 0)
-    return Encoded(amounts, labels, soft=True, scale=Scale(numbers, show_range))
+    return Encoded(amounts, labels, soft=True, scale=scale)
 
 
 def _read(
@@ -66,7 +66,11 @@ def _read(
     return numerals.numbers[codes], numerals.dates
 
 
-def _show_numbers(low: float, high: float) -> str:
+def show_range(scale: Scale, low: float, high: float) -> str:
+    return _date_range(low, high) if scale.dates else _number_range(low, high)
+
+
+def _number_range(low: float, high: float) -> str:
     def show(number: float) -> str:
         if 1e4 <= abs(number) < 1e15:
             return f"{number:,.0f}"
@@ -75,7 +79,7 @@ def _show_numbers(low: float, high: float) -> str:
     return _span(show(low), show(high))
 
 
-def _show_dates(low: float, high: float) -> str:
+def _date_range(low: float, high: float) -> str:
     unit = "m" if 0 < high - low < 2 * 86400 else "D"
     moments = np.array([low, high]).astype("M8[s]")
     return _span(*np.datetime_as_string(moments, unit).tolist())  # type: ignore[call-overload]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats
+from .._support.arrays import Bools, Floats
 from .column import is_missing
 
 _NO_NUMBER = frozenset(
@@ -68,7 +68,7 @@ def read_numerals(
     stated = dayfirst if dates else None if decimal is None else decimal == ","
     against_other = any(r.other is None and r.usual is not None for r in known)
     against_usual = any(r.usual is None and r.other is not None for r in known)
-    use_other = against_usual > against_other if stated is None else stated
+    use_other = (against_usual and not against_other) if stated is None else stated
 
     numbers = np.full(len(values), np.nan)
     unreadable = np.zeros(len(values), bool)

@@ -8,19 +8,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._arrays import (
+from .._support.arrays import (
     Bools,
-    Floats,
     Ints,
     Sparse,
-    keep_entries,
     ratio,
     row_sums,
     scale_rows,
     with_data,
 )
-from .._errors import check_size, short, warn
-from .._network import Content
+from .._support.errors import check_size, short, warn
 from .column import Column, Encoded
 from .fields import Category, Field
 from .inference import infer_field
@@ -184,29 +181,3 @@ def _is_serial_number(encoded: Encoded) -> bool:
     numbers = encoded.scale.numbers
     steps = np.diff(np.sort(numbers[~np.isnan(numbers)]))
     return bool(len(steps) > 3 and steps.min() == 1 == np.median(steps))
-
-
-def search_content(attributes: list[Attribute]) -> Content | None:
-    """Return the fields side by side, short of what is the same for every partition.
-
-    A value that one node holds costs the same wherever the node goes. And fields
-    that the same nodes have can share one total.
-    """
-    attributes = [attribute for attribute in attributes if attribute.share]
-    if not attributes:
-        return None
-    parts = []
-    totals: dict[bytes, Floats] = {}
-    for attribute in attributes:
-        values = attribute.values
-        if (attribute.holders == 1).any():
-            values = keep_entries(values, (attribute.holders > 1)[values.indices])
-        if attribute.share != 1:
-            values = with_data(values, values.data * attribute.share)
-        parts.append(values)
-        total = totals.setdefault(
-            attribute.present.tobytes(), np.zeros(values.shape[0])
-        )
-        total += attribute.share * attribute.present
-    stacked = parts[0] if len(parts) == 1 else sparse.hstack(parts, format="csr")
-    return Content(stacked, np.array(list(totals.values())))

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
-from .._errors import short
+from .._support.errors import short
 from .column import Column
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, as_floats, factorize
-from .._errors import short
+from .._support.arrays import Floats, as_floats, factorize
+from .._support.errors import short
 from .categories import count_values, spelling_rule
 from .column import (
     MOST_ITEMS,

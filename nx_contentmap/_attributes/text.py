@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import factorize
-from .._errors import short
+from .._support.arrays import factorize
+from .._support.errors import short
 from .categories import count_values, fold
 from .column import Column, Encoded, first_compound, is_missing
 

@@ -6,9 +6,9 @@ from typing import Any, NoReturn
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Ints, Sparse, as_floats, csr, entry_rows, keep_entries
-from .._errors import check_size, short
-from .._kmeans import Points, kmeans, squared_distances
+from .._support.arrays import Ints, Sparse, as_floats, csr, entry_rows, keep_entries
+from .._support.errors import check_size, short
+from .._support.kmeans import Points, kmeans, squared_distances
 from .column import Column, Encoded, is_missing
 
 _MOST_ANCHORS = 256

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import short
-from .._extras import require
+from .._support.errors import short
+from .._support.extras import require
 from .view import COLOURS
 
 _TERMS = {

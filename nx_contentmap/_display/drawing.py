@@ -6,8 +6,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Floats, Ints, Sparse, factorize, label_count, members, ratio
-from .._extras import require
+from .._support.arrays import (
+    Floats,
+    Ints,
+    Sparse,
+    factorize,
+    label_count,
+    members,
+    ratio,
+)
+from .._support.extras import require
 from .layout import disc_radii, pack, seat
 from .view import COLOURS, View, clipped, colour, counted
 

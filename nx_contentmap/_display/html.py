@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._codelength import Terms
-from .._explain import FieldSummary, TopAttribute
+from .._model.codelength import Terms
+from .._results.explain import FieldSummary, TopAttribute
 from .view import View, clipped, counted
 
 _MOST_ROWS = 10

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 from scipy import optimize, spatial
 
-from .._arrays import Floats, Ints, Sparse, ratio, row_sums
+from .._support.arrays import Floats, Ints, Sparse, ratio, row_sums
 
 _PACKING_STEPS = 300
 _SEATING_ROUNDS = 12

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Sparse
 from .._attributes.reading import Attribute
-from .._explain import TopAttribute, distinguishing
+from .._results.explain import TopAttribute, distinguishing
+from .._support.arrays import Floats, Ints, Sparse
 
 # Paul Tol's "muted" scheme, which colour-blind readers can tell apart, then grey.
 COLOURS = (

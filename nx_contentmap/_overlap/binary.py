@@ -6,9 +6,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Sparse, entry_rows, keep_entries, largest_per_row, with_data
 from .._attributes.reading import Attribute
-from .._errors import short, warn
+from .._support.arrays import (
+    Sparse,
+    entry_rows,
+    keep_entries,
+    largest_per_row,
+    with_data,
+)
+from .._support.errors import short, warn
 from .likelihood import AttributeModel
 
 

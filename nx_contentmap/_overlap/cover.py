@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csgraph
 
-from .._arrays import Bools, Floats, Ints, Sparse, factorize, members, renumber
+from .._support.arrays import Bools, Floats, Ints, Sparse, factorize, members, renumber
 from .fit import Ascent, Objective
 
 

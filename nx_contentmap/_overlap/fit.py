@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats
-from .._progress import tick
+from .._support.arrays import Floats
+from .._support.progress import tick
 from .likelihood import AttributeModel, LinkModel, Part
 
 SETTLED = 1e-5  # the paper's stopping rule: a gain under 0.001%

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import (
+from .._support.arrays import (
     Bools,
     Floats,
     Ints,

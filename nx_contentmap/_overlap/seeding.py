@@ -3,7 +3,15 @@
 import numpy as np
 from scipy.sparse import csgraph
 
-from .._arrays import Floats, Sparse, blocks, entry_rows, keep_entries, ratio, row_sums
+from .._support.arrays import (
+    Floats,
+    Sparse,
+    blocks,
+    entry_rows,
+    keep_entries,
+    ratio,
+    row_sums,
+)
 
 # A pair or a triangle that stands apart has no cut at all, and says little.
 _FEWEST_NEIGHBOURS = 4

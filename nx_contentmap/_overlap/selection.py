@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats
-from .._parallel import Workers
+from .._support.arrays import Floats
+from .._support.parallel import Workers
 from .cover import fit_distinct
 from .fit import Ascent, Objective
 from .likelihood import FOLDS, Part

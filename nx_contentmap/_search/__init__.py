@@ -1,1 +1,1 @@
-"""The searches: a flow network in, a module for each node out."""
+"""Strategies on the engine: a flow network in, a module for each node out."""

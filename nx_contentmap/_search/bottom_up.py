@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Sparse, renumber, sum_by_key
-from .._codelength import TOLERANCE, mixing_bits, module_bits, plogp
-from .._network import Network
-from .._progress import tick
+from .._model.codelength import TOLERANCE, module_bits
+from .._model.network import Network
+from .._support.arrays import Floats, Ints, Sparse, plogp, renumber, sum_by_key
+from .._support.progress import tick
 
 # Where unlinked modules may gain by merging, every pair has to be priced.
 MOST_NODES_FOR_ALL_PAIRS = 5000
@@ -35,6 +35,7 @@ class Merger:
         self._entered = float(self._costs[1].sum())
         self._links = _rows(network.links)
         if network.content:
+            self._term = network.content.term
             self._values = _rows(network.content.values)
             self._totals = network.content.totals.copy()
             self._mass = np.zeros(network.content.values.shape[1])
@@ -100,8 +101,10 @@ class Merger:
         self._mass[own_values] = 0
         shared = own.nonzero()[0]
         whose = np.cumsum([len(row[0]) for row in rows]).searchsorted(shared, "right")
-        saved = np.bincount(whose, mixing_bits(own[shared], mass[shared]), len(others))
-        return mixing_bits(*totals).sum(axis=0) - saved
+        saved = self._term.mixing_values(own[shared], mass[shared], values[shared])
+        return self._term.mixing_totals(*totals) - np.bincount(
+            whose, saved, len(others)
+        )
 
 
 class _Offers:

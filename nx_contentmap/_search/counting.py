@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from .._arrays import Floats, members, renumber
-from .._kmeans import kmeans
-from .._network import Content, Network
+from .._model.content import Content
+from .._model.network import Network
+from .._support.arrays import Floats, members, renumber
+from .._support.kmeans import kmeans
 from .embedding import Embedder, principal, unit_rows
 
 MOST = 60

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .._arrays import Floats, Ints, entry_rows, label_count, renumber
-from .._codelength import module_bits, plogp
-from .._network import Network
+from .._model.codelength import module_bits
+from .._model.network import Network
+from .._support.arrays import Floats, Ints, label_count, renumber
 
 
 def cross(network: Network, first: Ints, second: Ints) -> Ints:
@@ -34,8 +34,5 @@ def _bits_and_enters(network: Network, modules: Ints) -> tuple[Floats, Floats]:
     count = label_count(modules)
     bits, enters = module_bits(network, network.module_rates(modules, count))
     if network.content:
-        content = network.content.aggregate(modules, count)
-        values = content.values
-        bits += plogp(content.totals).sum(axis=0)
-        bits -= np.bincount(entry_rows(values), plogp(values.data), count)
+        bits += network.content.aggregate(modules, count).bits_by_row()
     return bits, enters

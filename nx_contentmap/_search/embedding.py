@@ -6,7 +6,9 @@ At a fixed count the start decides the result, and these points give the start.
 import numpy as np
 from scipy import sparse
 
-from .._arrays import (
+from .._model.content import Content
+from .._model.network import Network
+from .._support.arrays import (
     Floats,
     Ints,
     Sparse,
@@ -17,8 +19,7 @@ from .._arrays import (
     scale_rows,
     with_data,
 )
-from .._network import Content, Network
-from .._progress import tick
+from .._support.progress import tick
 
 _POWER_STEPS = 2
 # At each step a node keeps this much of its own content. That stops dense graphs from

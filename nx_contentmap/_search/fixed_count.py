@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from .._arrays import Ints, entry_rows, label_count, renumber, run_starts
-from .._codelength import TOLERANCE, codelength
-from .._kmeans import centres_of, kmeans, nearest, refine
-from .._network import Content, Network
+from .._engine.partition import Partition
+from .._engine.sweeps import FixedCountSweeper, within_quota
+from .._model.codelength import TOLERANCE, codelength
+from .._model.content import Content
+from .._model.network import Network
+from .._support.arrays import Ints, entry_rows, label_count, renumber, run_starts
+from .._support.kmeans import centres_of, kmeans, nearest, refine
 from .embedding import Embedder, principal, unit_rows
 from .merging import merge_small, merge_to_count
-from .partition import Partition
 from .recursive import grow_modules, recursive_search
-from .sweeps import FixedCountSweeper, within_quota
 
 # Past either of these, nodes × count is avoided: modules are merged down to the count,
 # and nodes look at neighbouring modules only.

@@ -2,7 +2,11 @@
 
 import numpy as np
 
-from .._arrays import (
+from .._engine.moves import best_few, least_per_row
+from .._engine.partition import Partition
+from .._model.content import Content
+from .._model.network import Network
+from .._support.arrays import (
     Bools,
     Floats,
     Ints,
@@ -15,11 +19,8 @@ from .._arrays import (
     rank_in_run,
     renumber,
 )
-from .._network import Content, Network
-from .._progress import tick
+from .._support.progress import tick
 from .embedding import unit_sparse_rows
-from .moves import best_few, least_per_row
-from .partition import Partition
 
 # While this many look-ups pay for it, all pairs are priced, for one merge at a time.
 _EXACT = 10_000_000

@@ -7,11 +7,12 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from .._arrays import Ints, label_count, renumber
-from .._codelength import TOLERANCE, codelength, link_terms
-from .._network import Content, Network
-from .._options import Count
-from .._parallel import Workers
+from .._model.codelength import TOLERANCE, codelength, link_terms
+from .._model.content import Content
+from .._model.network import Network
+from .._support.arrays import Ints, label_count, renumber
+from .._support.checks import Count
+from .._support.parallel import Workers
 from .bottom_up import bottom_up_search
 from .counting import choose_count
 from .fixed_count import complete, fixed_count_search, settle

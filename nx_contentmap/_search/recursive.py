@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph
 
-from .._arrays import Ints, Sparse, entry_rows, label_count, renumber
-from .._codelength import TOLERANCE, codelength
-from .._network import Content, Network
+from .._engine.partition import Partition
+from .._engine.sweeps import Sweeper
+from .._model.codelength import TOLERANCE, codelength
+from .._model.content import Content
+from .._model.network import Network
+from .._support.arrays import Ints, Sparse, entry_rows, label_count, renumber
 from .crossover import cross
-from .partition import Partition
-from .sweeps import Sweeper
 
 _MOST_SWEEPS = 12
 _MOST_ROUNDS = 20

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from .._arrays import Ints, renumber
-from .._codelength import codelength
-from .._network import Network
-from .._progress import tick
-from .moves import best_moves
-from .partition import Partition
+from .._engine.moves import best_moves
+from .._engine.partition import Partition
+from .._model.codelength import codelength
+from .._model.network import Network
+from .._support.arrays import Ints, renumber
+from .._support.progress import tick
 from .recursive import components
 
 _WIDEST_WINDOW = 256

@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse
 
 import nx_contentmap as cm
-from nx_contentmap import _errors
+from nx_contentmap._support import errors
 
 HALVES = [{0, 1, 2}, {3, 4, 5}]
 BARBELL = nx.barbell_graph(3, 0)
@@ -122,7 +122,7 @@ def test_what_is_no_graph():
 def test_size_limits(monkeypatch):
     with pytest.raises(ValueError, match="past the limit of 100,000,000"):
         cm.content_map(sparse.coo_array((10**10, 10**10)))
-    monkeypatch.setitem(_errors.LIMITS, "links", 5)
+    monkeypatch.setitem(errors.LIMITS, "links", 5)
     for G in (
         BARBELL,
         igraph.Graph.from_networkx(BARBELL),

@@ -8,8 +8,8 @@ import pytest
 from matplotlib.text import Text
 
 import nx_contentmap as cm
-from nx_contentmap import _progress
 from nx_contentmap._display.layout import pack
+from nx_contentmap._support import progress
 
 from ..helpers import blocks, ignore_warnings, with_values
 
@@ -102,12 +102,12 @@ def test_progress(call, capsys, monkeypatch):
         return "run" in capsys.readouterr().err
 
     assert shown(progress=True)
-    monkeypatch.setattr(_progress, "_LONG_SECONDS", 1e-9)
+    monkeypatch.setattr(progress, "_LONG_SECONDS", 1e-9)
     assert not shown()  # long work, but in a pipe
-    monkeypatch.setattr(_progress, "_watched", lambda: True)
+    monkeypatch.setattr(progress, "_watched", lambda: True)
     assert shown()
     assert not shown(progress=False)
-    monkeypatch.setattr(_progress, "_LONG_SECONDS", 1e9)
+    monkeypatch.setattr(progress, "_LONG_SECONDS", 1e9)
     assert not shown()
 
 

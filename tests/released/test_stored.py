@@ -1,6 +1,7 @@
 """What any release pickled still opens, whole."""
 
 import gzip
+import io
 import json
 import pickle
 
@@ -9,7 +10,7 @@ import pytest
 
 import nx_contentmap as cm
 
-from ..helpers import ignore_warnings
+from ..helpers import ignore_warnings, run_python
 from . import samples
 
 pytestmark = ignore_warnings
@@ -59,3 +60,33 @@ def test_parts_of_a_result_open_on_their_own(stored):
     assert isinstance(fields["city"], cm.FieldSummary)
     assert terms.modules == pytest.approx(result.terms.modules)
     assert isinstance(tops[0][0], cm.TopAttribute)
+
+
+@pytest.mark.parametrize("name", ["directed", "affiliations", "sweep"])
+def test_a_pickle_names_nothing_private_but_its_door(name):
+    named = set()
+
+    class Recorder(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add((module, name))
+            return super().find_class(module, name)
+
+    Recorder(io.BytesIO(pickle.dumps(samples.results()[name]))).load()
+    ours = {pair for pair in named if pair[0].startswith(("nx_", "scipy"))}
+    assert ours == {("nx_contentmap", "_restore")}
+
+
+def test_a_pickle_from_a_later_version_says_so(monkeypatch):
+    with monkeypatch.context() as later:
+        later.setattr("nx_contentmap._results.stored.FORMAT", 99)
+        saved = pickle.dumps(cm.content_map(nx.path_graph(3)))
+    with pytest.raises(ValueError, match=r"later version.*upgrade"):
+        pickle.loads(saved)
+
+
+def test_an_old_pickle_opens_before_the_library_is_imported():
+    run_python(f"""
+        import gzip, pickle
+        stored = pickle.load(gzip.open({str(samples.FOLDER / "format_0.pickle.gz")!r}))
+        assert len(stored["used"]["sweep"][1].communities) == 2
+    """)

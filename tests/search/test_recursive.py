@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import nx_contentmap as cm
-from nx_contentmap._codelength import codelength
+from nx_contentmap._model.codelength import codelength
 from nx_contentmap._search.crossover import cross
 
 from ..benchmarks import datasets

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 import nx_contentmap as cm
-from nx_contentmap._codelength import codelength
+from nx_contentmap._model.codelength import codelength
 from nx_contentmap._search.bottom_up import Merger
 
 from ..benchmarks import datasets

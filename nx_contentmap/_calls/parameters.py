@@ -1,0 +1,81 @@
+"""The description of each parameter that several calls share, written once."""
+
+import inspect
+import re
+import textwrap
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+Call = TypeVar("Call", bound=Callable[..., Any])
+
+SHARED = """
+G : NetworkX graph, igraph.Graph, or square numpy or SciPy matrix
+    On igraph and matrices, a node is its index. Parallel edges are summed.
+attributes : name, field, list of those, matrix or DataFrame, optional
+    The nodes' content; by default links alone count. A field is a `Category`,
+    `Tags`, `Text`, `Number` or `Vector`, and a bare name has its kind inferred.
+    A matrix has a row per node, in node order. A DataFrame is indexed by node,
+    or by vertex name on an igraph graph that has names.
+weight : name, sequence or None, default "weight"
+    The edge attribute, taken as 1 where absent; None for unweighted. On igraph,
+    also a number per edge.
+directed : bool, optional
+    By default as the graph is; a matrix is directed unless it is symmetric.
+    False sums the two directions.
+content_weight : float, optional
+    How much the attributes count against the links. At 0, links alone count.
+    The default is 1, or up to 4 for rich content when `num_communities` is given.
+tfidf : bool, default False
+    Down-weight common words, tags and non-negative vector columns.
+teleportation : {"nodes", "other_nodes", "links"}, default "nodes"
+    Where the random walker lands when it jumps, on directed links: on any node,
+    on any other node, or on a link, as in Infomap.
+teleportation_probability : float, default 0.15
+    How often the walker jumps, on directed links.
+personalization : name or mapping, optional
+    Where the walker lands: a node attribute, or weights by node.
+markov_time : float, default 1
+    Scales the flow on links. Larger values give larger communities.
+method : {"recursive", "bottom_up", "top_down"}, default "recursive"
+    The fast search, or one of the two slower searches of Smith et al.
+num_communities : int or "auto", optional
+    The exact number of communities, or "auto" for a readable number that is chosen
+    from the data. By default the search takes the number with the shortest code.
+min_size : int, default 1
+    The fewest nodes that a community may have.
+initial_partition : node sets, mapping or VertexClustering, optional
+    Communities to start from, which may leave nodes out. If they cover every node
+    and meet the other options, the result's code is never longer than theirs.
+num_trials : int, default 1
+    Search this many times, and keep the best result.
+seed : int, random.Random, or numpy Generator or RandomState, optional
+    As in NetworkX: None follows the `random` module.
+community_attribute : name, optional
+    Write each node's community number to this attribute of `G`.
+executor : concurrent.futures.Executor, optional
+    Runs the trials in parallel. The result is the same with or without it.
+progress : bool, optional
+    Show a progress bar. By default, on long work in a terminal or notebook.
+"""
+
+
+def with_parameters(own: str = "") -> Callable[[Call], Call]:
+    """Put the call's parameters where its docstring says `{parameters}`.
+
+    `own` describes those that only this call has, or that mean something else in it.
+    """
+    entries = _entries(SHARED) | _entries(textwrap.dedent(own))
+
+    def fill(call: Call) -> Call:
+        listed = "\n".join(entries[name] for name in inspect.signature(call).parameters)
+        section = f"Parameters\n----------\n{listed}"
+        text = inspect.cleandoc(call.__doc__ or "")
+        call.__doc__ = text.replace("{parameters}", section)
+        return call
+
+    return fill
+
+
+def _entries(text: str) -> dict[str, str]:
+    entries = re.split(r"\n(?=\w)", text.strip())
+    return {entry.partition(" ")[0]: entry for entry in entries}

@@ -1,0 +1,1 @@
+"""Pricing moves and making them. Every search is built on this."""

@@ -1,0 +1,152 @@
+"""Sweeps of node moves, made a batch at a time without ever lengthening the code."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._model.codelength import TOLERANCE
+from .._support.arrays import Bools, Ints, blocks, rank_in_run
+from .._support.progress import tick
+from .moves import Moves, best_moves
+from .partition import Partition
+
+# Links in a batch: few enough to stay in the cache, and enough to be worth the
+# fixed cost of about 150 numpy calls.
+_LARGEST_BATCH = 1 << 16
+_SMALLEST_BATCH = 3000
+
+
+class Sweeper:
+    """Moves unsettled nodes to neighbouring modules, or to new ones."""
+
+    def __init__(
+        self, partition: Partition, rng: np.random.Generator, *, anywhere: bool = False
+    ) -> None:
+        """With `anywhere`, nodes consider all modules, not just neighbouring ones."""
+        self._partition, self._rng, self._anywhere = partition, rng, anywhere
+        self._work = np.diff(partition.indptr)
+        if anywhere:
+            self._work += np.count_nonzero(partition.sizes)
+        self._unsettled = (self._work > 1) | (partition.sizes[partition.modules] > 1)
+        self._ranks = np.full(partition.network.size, -1, np.int32)
+        self._spare: Ints = np.empty(0, np.intp)
+
+    def run(self, sweeps: int, negligible: float) -> float:
+        """Sweep until a sweep's gain is negligible, and return the bits saved."""
+        saved = 0.0
+        for sweep in range(sweeps):
+            gain = 0.0
+            for batch in self._batches(first=sweep == 0):
+                tick()
+                self._unsettled[batch] = False
+                moves = self._propose(batch)
+                if len(moves.nodes):
+                    gain += self._make(moves.only(moves.changes.argsort(kind="stable")))
+            saved += gain
+            if gain <= negligible:
+                break
+        return saved
+
+    def _batches(self, *, first: bool) -> Iterator[Ints]:
+        """Take a random half of the nodes, then the rest, each in memory order."""
+        nodes = self._unsettled.nonzero()[0]
+        halves: tuple[Ints, ...] = (nodes,)
+        if first or self._work.take(nodes).sum() > _SMALLEST_BATCH:
+            early = self._rng.random(len(nodes)) < 0.5
+            halves = nodes.compress(early), nodes.compress(~early)
+        for half in halves:
+            for block in blocks(self._work.take(half), _LARGEST_BATCH):
+                yield half[block]
+
+    def _propose(self, nodes: Ints, *, may_split: bool = True) -> Moves:
+        partition = self._partition
+        candidates = (
+            partition.among(nodes, partition.sizes.nonzero()[0])
+            if self._anywhere
+            else partition.neighbouring(nodes)
+        )
+        return best_moves(
+            partition, nodes, candidates, may_split=may_split, limit_lookups=True
+        )
+
+    def _permit(self, sources: Ints, targets: Ints) -> Bools:
+        """Return which moves may be made, and put a new module where one is asked."""
+        splitting = (targets == sources).nonzero()[0]
+        if len(splitting) > len(self._spare):
+            self._spare = (self._partition.sizes == 0).nonzero()[0]
+        splitting = splitting[: len(self._spare)]
+        targets[splitting] = self._spare[: len(splitting)]
+        self._spare = self._spare[len(splitting) :]
+        return targets != sources
+
+    def _make(self, moves: Moves) -> float:
+        """Make as many of the moves, best first, as gain together; return the gain."""
+        partition = self._partition
+        nodes, targets, _ = moves
+        sources = partition.modules.take(nodes)
+        going = self._permit(sources, targets)
+        rows, neighbours, flows = partition.links_of(nodes)
+        joins = partition.modules.take(neighbours) == targets.take(rows)
+        going[self._lesser_of_clashes(nodes, rows, neighbours, joins)] = False
+        self._unsettled[nodes] = True
+
+        # Moves into one module interact too, so the true change has the last word.
+        while len(chosen := going.nonzero()[0]):
+            live = going.take(rows).nonzero()[0]
+            near = neighbours.take(live)
+            links = (going.cumsum() - 1).take(rows.take(live)), near, flows.take(live)
+            movers = nodes.take(chosen)
+            change = partition.move(movers, targets.take(chosen), links)
+            if change < -TOLERANCE:
+                self._unsettled[near.compress(~joins.take(live))] = True
+                return -change
+            partition.move(movers, sources.take(chosen), links)
+            going[chosen[len(chosen) // 2 :]] = False
+        return 0.0
+
+    def _lesser_of_clashes(
+        self, nodes: Ints, rows: Ints, neighbours: Ints, joins: Bools
+    ) -> Ints:
+        """Return the moves that have to wait for a better one.
+
+        Two moves spoil each other's link gain in one way only: a node joins a
+        neighbour that is leaving.
+        """
+        self._ranks[nodes] = np.arange(len(nodes))
+        ranks = self._ranks.take(neighbours)
+        self._ranks[nodes] = -1
+        clashes = (joins & (ranks >= 0)).nonzero()[0]
+        return np.maximum(rows.take(clashes), ranks.take(clashes))
+
+
+class FixedCountSweeper(Sweeper):
+    """Makes no new module, and leaves at least `min_size` nodes in each old one."""
+
+    def __init__(
+        self,
+        partition: Partition,
+        rng: np.random.Generator,
+        *,
+        min_size: int = 1,
+        anywhere: bool = False,
+    ) -> None:
+        super().__init__(partition, rng, anywhere=anywhere)
+        self._min_size = min_size
+
+    def _propose(self, nodes: Ints, *, may_split: bool = False) -> Moves:
+        partition = self._partition
+        nodes = nodes[partition.sizes[partition.modules[nodes]] > self._min_size]
+        if not len(nodes):
+            return Moves(nodes, nodes, np.empty(0))
+        return super()._propose(nodes, may_split=may_split)
+
+    def _permit(self, sources: Ints, targets: Ints) -> Bools:
+        return within_quota(sources, self._partition.sizes[sources] - self._min_size)
+
+
+def within_quota(groups: Ints, quotas: Ints) -> Bools:
+    """Mark the first elements of each group, up to the quota that each one states."""
+    order = groups.argsort(kind="stable")
+    allowed = np.empty(len(groups), bool)
+    allowed[order] = rank_in_run(groups[order]) < quotas[order]
+    return allowed

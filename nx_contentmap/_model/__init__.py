@@ -1,0 +1,1 @@
+"""What a search minimises: flow, the network, and the objectives."""

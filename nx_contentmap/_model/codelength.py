@@ -1,0 +1,61 @@
+"""The objective. docs/method.md derives it."""
+
+from typing import NamedTuple
+
+from .._support.arrays import Floats, Ints, label_count, plogp
+from .network import ENTER, EXIT, FLOW, LANDING, TELEPORT, Network
+
+# Changes smaller than this many bits are rounding error.
+TOLERANCE = 1e-12
+
+
+class Terms(NamedTuple):
+    """The parts of a code length, in bits per step; `content` is before its weight."""
+
+    index: float  # type: ignore[assignment]  # the papers' name hides tuple.index
+    modules: float
+    content: float
+
+
+def exit_and_enter(network: Network, rates: Floats) -> tuple[Floats, Floats]:
+    """Return the rates at which the walker leaves and enters modules, by any route."""
+    exits = rates[EXIT]
+    if network.teleported:
+        exits = exits + rates[TELEPORT] * (1 - rates[LANDING])
+    if not network.directed:
+        return exits, exits
+    enters = rates[ENTER]
+    if network.teleported:
+        enters = enters + (network.teleported - rates[TELEPORT]) * rates[LANDING]
+    return exits, enters
+
+
+def module_bits(network: Network, rates: Floats) -> tuple[Floats, Floats]:
+    """Return each module's own part of the link terms, and its enter rate.
+
+    The link terms are the sum of these parts, plus `plogp` of the total enter rate,
+    plus a constant.
+    """
+    exits, enters = exit_and_enter(network, rates)
+    exit_bits = plogp(exits)
+    enter_bits = exit_bits if enters is exits else plogp(enters)
+    return plogp(exits + rates[FLOW]) - exit_bits - enter_bits, enters
+
+
+def link_terms(network: Network, modules: Ints) -> tuple[float, float]:
+    """Return the bits of the index codebook and of the module codebooks."""
+    if not network.size:
+        return 0.0, 0.0
+    rates = network.module_rates(modules, label_count(modules))
+    bits, enters = module_bits(network, rates)
+    total = plogp(enters.sum()) + bits.sum() - plogp(network.flow).sum()
+    index = plogp(enters.sum()) - plogp(enters).sum()
+    return float(index), float(total - index)
+
+
+def codelength(network: Network, modules: Ints) -> float:
+    """Return the bits per step of a partition of this network's nodes."""
+    bits = sum(link_terms(network, modules))
+    if network.content:
+        bits += network.content.aggregate(modules, label_count(modules)).bits()
+    return bits

@@ -1,0 +1,96 @@
+"""What the nodes say, and the terms that turn it into bits.
+
+A content term is Σ over modules of [Σ over fields of F(total) − Σ over values of
+F(mass)], for some F with F(0) = 0. The engine asks a `ContentTerm` for F, and needs
+to know nothing else about it.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
+
+import numpy as np
+
+from .._support.arrays import (
+    Floats,
+    Ints,
+    Sparse,
+    entry_rows,
+    members,
+    plogp,
+    scale_rows,
+    sum_columns,
+)
+
+
+class ContentTerm(ABC):
+    # If joining a module can only cost bits, the links alone rule out most moves.
+    joining_never_saves: ClassVar[bool]
+
+    @abstractmethod
+    def of_totals(self, totals: Floats, fields: Ints) -> Floats:
+        """Return F of each total; `fields` says which field it is a total of."""
+
+    @abstractmethod
+    def of_values(self, mass: Floats, values: Ints) -> Floats:
+        """Return F of each mass; `values` says which value it is the mass of."""
+
+    def mixing_totals(self, first: Floats, second: Floats) -> Floats:
+        """Return the cost of joining columns of totals that share no value."""
+        fields = np.arange(len(first))[:, None]
+        bits = self.of_totals(first + second, fields)
+        bits = bits - self.of_totals(first, fields) - self.of_totals(second, fields)
+        return bits.sum(axis=0)
+
+    def mixing_values(self, first: Floats, second: Floats, values: Ints) -> Floats:
+        """Return how much of that cost each value saves, if both sides have it."""
+        bits = self.of_values(first + second, values)
+        return bits - self.of_values(first, values) - self.of_values(second, values)
+
+
+class Entropy(ContentTerm):
+    """The papers' term: each module's entropy, with its dictionary given for free."""
+
+    joining_never_saves = True
+
+    def of_totals(self, totals: Floats, fields: Ints) -> Floats:
+        return plogp(totals)
+
+    def of_values(self, mass: Floats, values: Ints) -> Floats:
+        return plogp(mass)
+
+
+@dataclass(frozen=True)
+class Content:
+    """The mass that each node, or each module, has on each value."""
+
+    values: Sparse  # nodes × vocabulary, all fields side by side
+    totals: Floats  # fields × nodes
+    term: ContentTerm = field(default_factory=Entropy)
+
+    def scaled(self, factors: Floats) -> "Content":
+        """Multiply each node's content by its factor."""
+        values = scale_rows(self.values, factors)
+        return replace(self, values=values, totals=self.totals * factors)
+
+    def aggregate(self, modules: Ints, count: int) -> "Content":
+        values = members(modules, count) @ self.values
+        totals = sum_columns(self.totals, modules, count)
+        return replace(self, values=values, totals=totals)
+
+    def bits(self) -> float:
+        """Return the term when every row has a codebook of its own."""
+        return float(self._of_totals().sum() - self._of_values().sum())
+
+    def bits_by_row(self) -> Floats:
+        """Return each row's part of `bits`."""
+        rows, count = entry_rows(self.values), self.values.shape[0]
+        return self._of_totals().sum(axis=0) - np.bincount(
+            rows, self._of_values(), count
+        )
+
+    def _of_totals(self) -> Floats:
+        return self.term.of_totals(self.totals, np.arange(len(self.totals))[:, None])
+
+    def _of_values(self) -> Floats:
+        return self.term.of_values(self.values.data, self.values.indices)

@@ -1,0 +1,116 @@
+"""The flow network that the objective and the searches see: arrays only."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._support.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Sparse,
+    blocks,
+    csr,
+    entry_rows,
+    keep_entries,
+    label_count,
+    members,
+    sum_columns,
+)
+from .content import Content
+
+# Rows of `Network.rates`. ENTER is absent where it equals EXIT, and the last two
+# are there only under recorded teleportation.
+FLOW, EXIT, ENTER, TELEPORT, LANDING = 0, 1, 2, -2, -1
+
+# Every node has a link of this weight to itself, so that its own module is always
+# among its neighbouring modules. SciPy would drop a zero.
+SELF_LINK = 1e-300
+_BLOCK = 1 << 17  # links at a time; arrays as long as all links are slow to allocate
+
+
+@dataclass(frozen=True)
+class Network:
+    """Nodes, or modules acting as nodes.
+
+    Joining two modules hides the flow between them from both their exit and their
+    enter rate, whichever way it runs. So `links` holds the two directions summed,
+    and one search serves directed and undirected graphs.
+    """
+
+    links: Sparse
+    rates: Floats  # a column per node; EXIT and ENTER count link flow only
+    directed: bool = False
+    teleported: float = 0.0  # the total rate of recorded teleportation
+    content: Content | None = None
+
+    @property
+    def size(self) -> int:
+        return self.rates.shape[1]
+
+    @property
+    def flow(self) -> Floats:
+        return self.rates[FLOW]
+
+    @property
+    def crossing(self) -> slice:
+        """The rows of `rates` that fall when a link becomes internal."""
+        return slice(EXIT, (ENTER if self.directed else EXIT) + 1)
+
+    @property
+    def isolated(self) -> Bools:
+        """Which nodes have no flow and no links, so that their module costs nothing."""
+        return (self.flow == 0) & (np.diff(self.links.indptr) == 1)
+
+    @property
+    def rewards_unlinked(self) -> bool:
+        """Whether joining modules with no link between them can shorten the code.
+
+        It cannot while no module is entered more often than it is visited.
+        """
+        enters = self.rates[ENTER if self.directed else EXIT]
+        return bool(self.teleported or (enters > self.flow * (1 + 1e-9)).any())
+
+    def without_content(self) -> "Network":
+        return replace(self, content=None)
+
+    def with_content(self, content: Content | None, weight: float) -> "Network":
+        """Attach the nodes' content, said at each visit and counting `weight`."""
+        if content is None or not weight:
+            return self.without_content()
+        return replace(self, content=content.scaled(weight * self.flow))
+
+    def _inside(self, modules: Ints) -> Bools:
+        narrow, indptr = modules.astype(np.int32), self.links.indptr
+        degrees, inside = np.diff(indptr), np.empty(self.links.nnz, bool)
+        for block in blocks(degrees, _BLOCK):
+            span = slice(indptr[block.start], indptr[block.stop])
+            targets = narrow.take(self.links.indices[span])
+            inside[span] = narrow[block].repeat(degrees[block]) == targets
+        return inside
+
+    def within(self, modules: Ints) -> "Network":
+        """Hide the links between modules, so that no move can cross them."""
+        return replace(self, links=keep_entries(self.links, self._inside(modules)))
+
+    def module_rates(self, modules: Ints, count: int) -> Floats:
+        """Return `rates` with a column per module."""
+        inside = self.links.data * self._inside(modules)
+        hidden = np.add.reduceat(inside, self.links.indptr[:-1])
+        rates = sum_columns(self.rates, modules, count)
+        rates[self.crossing] -= np.bincount(modules, hidden, count) / 2
+        return rates
+
+    def aggregate(self, modules: Ints) -> "Network":
+        """Return the network whose nodes are these modules, numbered without gaps."""
+        count = label_count(modules)
+        targets = modules.astype(np.int32)[self.links.indices]
+        links = members(modules, count) @ csr(
+            self.links.data, targets, self.links.indptr, count
+        )
+        diagonal = (entry_rows(links) == links.indices).nonzero()[0]
+        rates = sum_columns(self.rates, modules, count)
+        rates[self.crossing] -= links.data[diagonal] / 2
+        links.data[diagonal] = SELF_LINK
+        content = self.content and self.content.aggregate(modules, count)
+        return replace(self, links=links, rates=rates, content=content)

@@ -1,0 +1,64 @@
+"""A user's graph, attributes and flow options, read once into arrays."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from .._attributes.reading import Attribute
+from .._support.arrays import Floats, Ints, keep_entries, label_count, with_data
+from .content import Content
+from .network import Network
+
+
+@dataclass(frozen=True)
+class Problem:
+    """All that a search and its result need. It holds nothing of the user's graph."""
+
+    nodes: Sequence[Hashable]
+    names: Sequence[Hashable]
+    network: Network  # links alone
+    attributes: list[Attribute]
+
+    @cached_property
+    def content(self) -> Content | None:
+        """The attributes as a search sees them."""
+        return search_content(self.attributes)
+
+    def field_bits(self, modules: Ints) -> list[float]:
+        """Return each field's part of the content term."""
+        count, flow = label_count(modules), self.network.flow
+        bits = []
+        for attribute in self.attributes:
+            content = Content(attribute.values, attribute.present[None].astype(float))
+            entropy = content.scaled(flow).aggregate(modules, count).bits()
+            bits.append(attribute.share * max(entropy, 0.0))
+        return bits
+
+
+def search_content(attributes: list[Attribute]) -> Content | None:
+    """Return the fields side by side, short of what is the same for every partition.
+
+    A value that one node holds costs the same wherever the node goes. And fields
+    that the same nodes have can share one total.
+    """
+    attributes = [attribute for attribute in attributes if attribute.share]
+    if not attributes:
+        return None
+    parts = []
+    totals: dict[bytes, Floats] = {}
+    for attribute in attributes:
+        values = attribute.values
+        if (attribute.holders == 1).any():
+            values = keep_entries(values, (attribute.holders > 1)[values.indices])
+        if attribute.share != 1:
+            values = with_data(values, values.data * attribute.share)
+        parts.append(values)
+        total = totals.setdefault(
+            attribute.present.tobytes(), np.zeros(values.shape[0])
+        )
+        total += attribute.share * attribute.present
+    stacked = parts[0] if len(parts) == 1 else sparse.hstack(parts, format="csr")
+    return Content(stacked, np.array(list(totals.values())))

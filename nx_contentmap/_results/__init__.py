@@ -1,0 +1,1 @@
+"""What the calls return, how it explains itself, and how it is stored."""

@@ -1,0 +1,285 @@
+"""Overlapping communities that explain themselves."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._adapters import annotate
+from .._adapters.base import node_sets
+from .._attributes.reading import Attribute
+from .._display.html import affiliations_html
+from .._display.view import View, counted
+from .._overlap.cover import belonging, strongest
+from .._overlap.selection import Fit, Setting
+from .._support import checks
+from .._support.arrays import Floats, Ints, Sparse, csr, ratio
+from .._support.extras import node_frame
+from .explain import FieldSummary, TopAttribute, distinguishing, summarise
+from .frozen import FrozenDict, Immutable, read_only
+from .stored import Plain, Stored, attribute_from, plain_attribute, plain_matrix
+
+
+class Affiliations(Immutable, Stored):
+    """Overlapping communities with their explanation, as `cesna` returns them.
+
+    It is immutable, and keeps no reference to the graph. Communities are numbered
+    from 0, largest first. In a notebook it shows as a summary.
+
+    Examples
+    --------
+    >>> G = nx.compose(nx.complete_graph(range(6)), nx.complete_graph(range(5, 10)))
+    >>> result = cm.cesna(G, num_communities=2, seed=0)
+    >>> result
+    <Affiliations: 2 communities of 10 nodes, 1 in several, 0 in none>
+    >>> result.strengths.shape
+    (10, 2)
+    """
+
+    _nodes: Sequence[Hashable]
+    _names: Sequence[Hashable]
+    _links: Sparse
+    _attributes: list[Attribute]
+    _values: list[tuple[Hashable, Any]]
+    _fit: Fit
+
+    def __init__(
+        self,
+        nodes: Sequence[Hashable],
+        names: Sequence[Hashable],
+        links: Sparse,
+        attributes: list[Attribute],
+        values: list[tuple[Hashable, Any]],
+        fit: Fit,
+    ) -> None:
+        order = (-belonging(fit.strengths).sum(axis=0)).argsort(kind="stable")
+        fit = fit._replace(
+            strengths=fit.strengths[:, order], weights=fit.weights[np.append(order, -1)]
+        )
+        vars(self).update(
+            _nodes=nodes,
+            _names=names,
+            _links=links,
+            _attributes=attributes,
+            _values=values,
+            _fit=fit,
+        )
+
+    @property
+    def communities(self) -> list[set[Any]]:
+        """The node sets, largest first. Each access gives a new list."""
+        return [self._named(column) for column in belonging(self.strengths).T]
+
+    @property
+    def unassigned(self) -> set[Any]:
+        """The nodes that are in no community."""
+        return self._named(self._counts == 0)
+
+    @property
+    def nodes(self) -> tuple[Any, ...]:
+        """The nodes, in the order of the rows of `strengths`."""
+        return tuple(self._nodes)
+
+    @property
+    def strengths(self) -> Floats:
+        """F: a row per node and a column per community, at least 0."""
+        return read_only(self._fit.strengths)
+
+    @property
+    def attribute_names(self) -> tuple[tuple[Hashable, Any], ...]:
+        """The (field, value) of each row of `attribute_weights`."""
+        return tuple(self._values)
+
+    @property
+    def attribute_weights(self) -> Floats:
+        """W: a row per 0/1 attribute and a column per community, without intercepts.
+
+        A unit of strength adds this much to the log odds of having the attribute.
+        """
+        return read_only(self._fit.weights[:-1].T)
+
+    @cached_property
+    def relevance(self) -> Mapping[tuple[Hashable, Any], float]:
+        """The norm of each (field, value)'s weights, the most relevant first."""
+        norms = np.linalg.norm(self.attribute_weights, axis=1).tolist()
+        pairs = zip(self._values, norms, strict=True)
+        return FrozenDict(sorted(pairs, key=lambda pair: -pair[1]))
+
+    @property
+    def log_likelihood(self) -> float:
+        """(1 − α) times that of the links, plus α times that of the attributes."""
+        return self._fit.log_likelihood
+
+    @cached_property
+    def settings(self) -> Mapping[str, float]:
+        """The `num_communities`, `attribute_weight` and `l1_penalty` of the fit."""
+        return FrozenDict(self._fit.setting._asdict())
+
+    @cached_property
+    def fields(self) -> Mapping[Hashable, FieldSummary]:
+        """How each attribute was read, by name."""
+        return FrozenDict((a.name, summarise(a)) for a in self._attributes)
+
+    def top_attributes(self, n: int = 5) -> list[list[TopAttribute]]:
+        """Return what sets each community apart, as `ContentMap.top_attributes` does.
+
+        Parameters
+        ----------
+        n : int, default 5
+            At most so many for each community.
+
+        Examples
+        --------
+        >>> G = nx.barbell_graph(5, 0)
+        >>> nx.set_node_attributes(G, dict(enumerate("aaaaabbbbb")), "topic")
+        >>> tops = cm.cesna(G, "topic", num_communities=2, seed=0).top_attributes()
+        >>> sorted(str(top[0]) for top in tops)
+        ['topic: a', 'topic: b']
+        """
+        return distinguishing(self._attributes, self._members, checks.whole("n", n))
+
+    def to_partition(self) -> list[set[Any]]:
+        """Return node sets that hold every node exactly once, largest first.
+
+        A node goes to its strongest community, or else to that of the nearest node
+        that has one. A component without any becomes a set of its own.
+
+        Examples
+        --------
+        >>> G = nx.compose(nx.complete_graph(range(6)), nx.complete_graph(range(5, 10)))
+        >>> nx.community.is_partition(G, cm.cesna(G, seed=0).to_partition())
+        True
+        """
+        return sorted(node_sets(self._nodes, self._strongest), key=len, reverse=True)
+
+    def annotate(self, G: Any, name: Hashable = "communities") -> None:
+        """Write each node's community numbers to a node attribute, as "0,2" or "".
+
+        Parameters
+        ----------
+        G : NetworkX graph or igraph.Graph
+            A graph that has all of this result's nodes.
+        name : hashable, default "communities"
+
+        Examples
+        --------
+        >>> G = nx.compose(nx.complete_graph(range(6)), nx.complete_graph(range(5, 10)))
+        >>> cm.cesna(G, num_communities=2, seed=0).annotate(G)
+        >>> G.nodes[5]
+        {'communities': '0,1'}
+        """
+        annotate(G, name, self._nodes, self._labels())
+
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame with each node's `communities` and strengths.
+
+        Examples
+        --------
+        >>> list(cm.cesna(nx.barbell_graph(5, 0), num_communities=2).to_frame())
+        ['communities', 'strength_0', 'strength_1']
+        """
+        strengths = {
+            f"strength_{k}": column for k, column in enumerate(self.strengths.T)
+        }
+        return node_frame(self._names, {"communities": self._by_node(), **strengths})
+
+    def draw(self, ax: Any = None, *, max_nodes: int = 500) -> Any:
+        """Draw the nodes, with a slice for each of their communities, or else the map.
+
+        The map shows the largest communities, joined by the nodes that they share.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            By default, those of a new figure.
+        max_nodes : int, default 500
+            Larger graphs are drawn as a map.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> ax = cm.cesna(nx.barbell_graph(5, 0), num_communities=2).draw()
+        """
+        from .._display.drawing import draw
+
+        return draw(self._view(), ax, checks.whole("max_nodes", max_nodes, least=0))
+
+    def __repr__(self) -> str:
+        return f"<Affiliations: {self._headline()}>"
+
+    def _repr_html_(self) -> str:
+        return affiliations_html(
+            self._view(),
+            self._headline(),
+            self.log_likelihood,
+            self.fields.values(),
+            self.relevance,
+        )
+
+    def _to_plain(self) -> Plain:
+        return {
+            "nodes": self._nodes,
+            "names": self._names,
+            "links": plain_matrix(self._links),
+            "attributes": list(map(plain_attribute, self._attributes)),
+            "values": self._values,
+            "setting": tuple(self._fit.setting),
+            "fit": self._fit[1:],
+        }
+
+    @classmethod
+    def _from_plain(cls, data: Plain) -> "Affiliations":
+        return cls(
+            data["nodes"],
+            data["names"],
+            csr(*data["links"]),
+            list(map(attribute_from, data["attributes"])),
+            data["values"],
+            Fit(Setting(*data["setting"]), *data["fit"]),
+        )
+
+    def _headline(self) -> str:
+        return (
+            f"{counted(self.strengths.shape[1], 'community')} of "
+            f"{counted(len(self._nodes), 'node')}, {(self._counts > 1).sum():,} in "
+            f"several, {(self._counts == 0).sum():,} in none"
+        )
+
+    def _named(self, marked: Any) -> set[Any]:
+        return set(map(self._nodes.__getitem__, marked.nonzero()[0].tolist()))
+
+    def _by_node(self) -> list[tuple[int, ...]]:
+        return list(map(tuple, self._members.T.tolil().rows))
+
+    def _labels(self) -> list[str]:
+        return [",".join(map(str, numbers)) for numbers in self._by_node()]
+
+    @cached_property
+    def _members(self) -> Sparse:
+        return sparse.csr_array(belonging(self.strengths).T, dtype=float)
+
+    @cached_property
+    def _counts(self) -> Ints:
+        return belonging(self.strengths).sum(axis=1)
+
+    @cached_property
+    def _strongest(self) -> Ints:
+        return strongest(self.strengths, self._links)
+
+    def _view(self) -> View:
+        flow = ratio(np.diff(self._links.indptr), self._links.nnz)
+        ranked = self._members.multiply(self.strengths.T).tocsr()
+        return View(
+            self._names,
+            self._links,
+            flow,
+            self._members,
+            ranked,
+            self._attributes,
+            overlapping=True,
+        )

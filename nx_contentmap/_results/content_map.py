@@ -1,0 +1,241 @@
+"""A partition that explains itself."""
+
+from collections.abc import Hashable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._adapters import annotate
+from .._adapters.base import node_sets
+from .._display.html import content_map_html
+from .._display.view import View, counted
+from .._model.codelength import Terms, link_terms
+from .._model.problem import Problem
+from .._support import checks
+from .._support.arrays import Ints, label_count, members, with_data
+from .._support.extras import node_frame
+from .explain import FieldSummary, TopAttribute, distinguishing, summarise
+from .frozen import FrozenDict, Immutable
+from .stored import Plain, Stored, plain_problem, problem_from
+
+
+class ContentMap(Immutable, Stored):
+    """Communities with their explanation, as `content_map` returns them.
+
+    It is immutable, and keeps no reference to the graph. Communities are numbered
+    from 0, largest first. In a notebook it shows as a summary.
+
+    Examples
+    --------
+    >>> G = nx.cycle_graph(6)
+    >>> nx.set_node_attributes(G, dict(enumerate("aaabbb")), "topic")
+    >>> result = cm.content_map(G, "topic", seed=0)
+    >>> result
+    <ContentMap: 2 communities of 6 nodes, 3.000 bits (one module: 3.585)>
+    >>> result.communities
+    [{0, 1, 2}, {3, 4, 5}]
+    >>> result.membership[4], round(result.flow[4], 3), result.terms.content
+    (1, 0.167, 0.0)
+    """
+
+    _problem: Problem
+    _modules: Ints
+    _content_weight: float
+
+    def __init__(self, problem: Problem, modules: Ints, content_weight: float) -> None:
+        vars(self).update(
+            _problem=problem, _modules=modules, _content_weight=content_weight
+        )
+
+    @property
+    def communities(self) -> list[set[Any]]:
+        """The node sets, largest first. Each access gives a new list."""
+        return node_sets(self._problem.nodes, self._modules)
+
+    @cached_property
+    def membership(self) -> Mapping[Any, int]:
+        """Each node's community number."""
+        return FrozenDict(zip(self._problem.nodes, self._modules.tolist(), strict=True))
+
+    @cached_property
+    def flow(self) -> Mapping[Any, float]:
+        """Each node's visit rate."""
+        rates = self._problem.network.flow.tolist()
+        return FrozenDict(zip(self._problem.nodes, rates, strict=True))
+
+    @property
+    def content_weight(self) -> float:
+        """The weight η that the search gave to content."""
+        return self._content_weight
+
+    @cached_property
+    def terms(self) -> Terms:
+        """The bits of `index`, `modules` and `content`, the last before η."""
+        links = link_terms(self._problem.network, self._modules)
+        return Terms(*links, sum(self._field_bits, 0.0))
+
+    @property
+    def codelength(self) -> float:
+        """Bits per step: index + modules + η · content."""
+        index, modules, content = self.terms
+        return index + modules + self.content_weight * content
+
+    @property
+    def one_module_codelength(self) -> float:
+        """Bits per step with all nodes in one community."""
+        return self._one_module.codelength
+
+    @cached_property
+    def fields(self) -> Mapping[Hashable, FieldSummary]:
+        """How each attribute was read and the bits that it saves, by name."""
+        bits = zip(self._one_module._field_bits, self._field_bits, strict=True)
+        return FrozenDict(
+            (attribute.name, summarise(attribute, max(before - after, 0.0)))
+            for attribute, (before, after) in zip(
+                self._problem.attributes, bits, strict=True
+            )
+        )
+
+    def top_attributes(self, n: int = 5) -> list[list[TopAttribute]]:
+        """Return what sets each community apart from the whole graph.
+
+        Values rank by how far the part of a community that has them stands above the
+        graph's, in bits, so a value that is common everywhere does not show.
+
+        Parameters
+        ----------
+        n : int, default 5
+            At most so many for each community.
+
+        Returns
+        -------
+        list of lists of TopAttribute
+            A list per community, strongest first.
+
+        Examples
+        --------
+        >>> G = nx.cycle_graph(6)
+        >>> nx.set_node_attributes(G, dict(enumerate("aaabbb")), "topic")
+        >>> for tops in cm.content_map(G, "topic", seed=0).top_attributes():
+        ...     print(*tops)
+        topic: a
+        topic: b
+        """
+        belonging = members(self._modules, self._count)
+        return distinguishing(self._problem.attributes, belonging, checks.whole("n", n))
+
+    def annotate(self, G: Any, name: Hashable = "community") -> None:
+        """Write each node's community number to a node attribute.
+
+        Parameters
+        ----------
+        G : NetworkX graph or igraph.Graph
+            A graph that has all of this result's nodes. Its other nodes, on NetworkX,
+            are left alone.
+        name : hashable, default "community"
+
+        Examples
+        --------
+        >>> G = nx.barbell_graph(3, 0)
+        >>> cm.content_map(G, seed=0).annotate(G, "group")
+        >>> G.nodes[5]
+        {'group': 1}
+        """
+        annotate(G, name, self._problem.nodes, self._modules.tolist())
+
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame with each node's `community` and `flow`.
+
+        It is indexed as a DataFrame of attributes would be: by node, or by vertex
+        name on an igraph graph that has names.
+
+        Examples
+        --------
+        >>> cm.content_map(nx.path_graph(2)).to_frame().to_dict("list")
+        {'community': [0, 0], 'flow': [0.5, 0.5]}
+        """
+        columns = {"community": self._modules, "flow": self._problem.network.flow}
+        return node_frame(self._problem.names, columns)
+
+    def draw(self, ax: Any = None, *, max_nodes: int = 500) -> Any:
+        """Draw the nodes, grouped and coloured by community, or for many nodes the map.
+
+        The map shows the communities with the most flow, sized by it and joined by
+        the flow between them. Either way, labels are top attributes.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            By default, those of a new figure.
+        max_nodes : int, default 500
+            Larger graphs are drawn as a map.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> ax = cm.content_map(nx.karate_club_graph(), "club", seed=0).draw()
+        """
+        from .._display.drawing import draw
+
+        return draw(self._view(), ax, checks.whole("max_nodes", max_nodes, least=0))
+
+    def __repr__(self) -> str:
+        return (
+            f"<ContentMap: {self._headline()}, {self.codelength:.3f} bits "
+            f"(one module: {self.one_module_codelength:.3f})>"
+        )
+
+    def _repr_html_(self) -> str:
+        terms = self._one_module.terms, self.terms
+        return content_map_html(
+            self._view(),
+            self._headline(),
+            *terms,
+            self.content_weight,
+            self.fields.values(),
+        )
+
+    def _to_plain(self) -> Plain:
+        return {
+            "problem": plain_problem(self._problem),
+            "modules": self._modules,
+            "weight": self._content_weight,
+        }
+
+    @classmethod
+    def _from_plain(cls, data: Plain) -> "ContentMap":
+        return cls(problem_from(data["problem"]), data["modules"], data["weight"])
+
+    def _headline(self) -> str:
+        nodes = counted(len(self._modules), "node")
+        return f"{counted(self._count, 'community')} of {nodes}"
+
+    @property
+    def _count(self) -> int:
+        return label_count(self._modules)
+
+    @cached_property
+    def _field_bits(self) -> list[float]:
+        return self._problem.field_bits(self._modules)
+
+    @cached_property
+    def _one_module(self) -> "ContentMap":
+        together = np.zeros_like(self._modules)
+        return ContentMap(self._problem, together, self.content_weight)
+
+    def _view(self) -> View:
+        problem, network = self._problem, self._problem.network
+        belonging = members(self._modules, self._count)
+        ranked = with_data(belonging, network.flow[belonging.indices])
+        return View(
+            problem.names,
+            network.links,
+            network.flow,
+            belonging,
+            ranked,
+            problem.attributes,
+        )

@@ -1,0 +1,104 @@
+"""The form in which results are pickled: plain data, with a version.
+
+Plain means built-in containers, numpy arrays and the user's own nodes and values. No
+class of ours is named, so any of them can change. A change to this form raises
+`FORMAT`, and `check_format` brings older data up to it.
+"""
+
+from dataclasses import asdict
+from typing import Any, TypeAlias
+
+from .._attributes.column import Encoded, Scale
+from .._attributes.reading import Attribute
+from .._model.network import Network
+from .._model.problem import Problem
+from .._support.arrays import Sparse, csr
+
+FORMAT = 1
+Plain: TypeAlias = dict[str, Any]
+
+
+class Stored:
+    """A result that pickles as `_restore(kind, version, data)`."""
+
+    def _to_plain(self) -> Plain:
+        raise NotImplementedError
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (type(self).__name__, FORMAT, self._to_plain())
+
+
+def _restore(kind: str, version: int, data: Plain) -> Any:
+    if version > FORMAT:
+        raise ValueError(
+            f"This {kind} was saved by a later version of nx_contentmap, in format "
+            f"{version}. This version reads formats up to {FORMAT}. To open it, run "
+            "`pip install --upgrade nx_contentmap`."
+        )
+    kinds: dict[str, Any] = {k.__name__: k for k in Stored.__subclasses__()}
+    return kinds[kind]._from_plain(data)
+
+
+# The one name that pickles hold, so it must not depend on the package's layout.
+_restore.__module__ = "nx_contentmap"
+
+
+def plain_matrix(matrix: Sparse) -> tuple[Any, ...]:
+    """Return the arguments of `csr`."""
+    return matrix.data, matrix.indices, matrix.indptr, matrix.shape[1]
+
+
+def plain_problem(problem: Problem) -> Plain:
+    network = problem.network
+    return {
+        "nodes": problem.nodes,
+        "names": problem.names,
+        "links": plain_matrix(network.links),
+        "rates": network.rates,
+        "directed": network.directed,
+        "teleported": network.teleported,
+        "attributes": list(map(plain_attribute, problem.attributes)),
+    }
+
+
+def problem_from(data: Plain) -> Problem:
+    links = csr(*data["links"])
+    network = Network(links, data["rates"], data["directed"], data["teleported"])
+    attributes = list(map(attribute_from, data["attributes"]))
+    return Problem(data["nodes"], data["names"], network, attributes)
+
+
+def plain_attribute(attribute: Attribute) -> Plain:
+    encoded = attribute.encoded
+    return {
+        "name": attribute.name,
+        "kind": attribute.kind,
+        "share": attribute.share,
+        "tfidf": attribute.tfidf,
+        "zeros_count": attribute.zeros_count,
+        "amounts": plain_matrix(encoded.amounts),
+        "labels": encoded.labels,
+        "counted": encoded.counted,
+        "soft": encoded.soft,
+        "given": encoded.given,
+        "scale": encoded.scale and asdict(encoded.scale),
+    }
+
+
+def attribute_from(data: Plain) -> Attribute:
+    encoded = Encoded(
+        csr(*data["amounts"]),
+        data["labels"],
+        counted=data["counted"],
+        soft=data["soft"],
+        scale=data["scale"] and Scale(**data["scale"]),
+        given=data["given"],
+    )
+    return Attribute(
+        data["name"],
+        data["kind"],
+        data["share"],
+        encoded,
+        tfidf=data["tfidf"],
+        zeros_count=data["zeros_count"],
+    )

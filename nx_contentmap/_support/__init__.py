@@ -1,0 +1,1 @@
+"""What knows nothing of communities: array kernels, executors, errors."""

@@ -1,0 +1,189 @@
+"""Small kernels on flat arrays, where SciPy's fixed cost per call would dominate."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from itertools import count as counter
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+Sparse: TypeAlias = sparse.csr_array
+
+_NUMBERS = (Real, Decimal, np.bool_)
+
+
+def as_floats(values: Sequence[Any]) -> Floats:
+    """Convert numbers, and give NaN for all else: numpy would parse strings."""
+    if all(issubclass(kind, _NUMBERS) for kind in set(map(type, values))):
+        with suppress(OverflowError):
+            return np.fromiter(values, float, len(values))
+    floats = np.full(len(values), np.nan)
+    for position, value in enumerate(values):
+        if isinstance(value, _NUMBERS):
+            with suppress(OverflowError):
+                floats[position] = float(value)
+    return floats
+
+
+def factorize(values: Iterable[Any]) -> tuple[list[Any], Ints]:
+    """Return the distinct values as they first appear, and which one each value is."""
+    codes: dict[Any, int] = defaultdict(counter().__next__)
+    which = np.fromiter(map(codes.__getitem__, values), np.intp)
+    return list(codes), which
+
+
+def row_entries(indptr: Ints, rows: Ints) -> tuple[Ints, Ints]:
+    """Return where the entries of these CSR rows lie, and how many each row has."""
+    stops = indptr[1:].take(rows)
+    counts = stops - indptr.take(rows)
+    positions = (stops - counts.cumsum()).repeat(counts)
+    positions += np.arange(len(positions))
+    return positions, counts
+
+
+def entry_rows(matrix: Sparse) -> Ints:
+    """Return the row of every stored entry."""
+    rows = np.arange(matrix.shape[0], dtype=matrix.indices.dtype)
+    return rows.repeat(np.diff(matrix.indptr))
+
+
+def run_starts(values: Ints) -> Bools:
+    """Mark the first element of every run of equal values."""
+    first = np.empty(len(values), bool)
+    first[:1] = True
+    np.not_equal(values[1:], values[:-1], out=first[1:])
+    return first
+
+
+def rank_in_run(values: Ints) -> Ints:
+    """Number the elements of every run of equal values from zero."""
+    positions = np.arange(len(values))
+    return positions - np.maximum.accumulate(positions * run_starts(values))
+
+
+def largest_per_row(matrix: Sparse) -> Ints:
+    """Return where the first largest entry lies, for each row that has entries."""
+    rows = entry_rows(matrix)
+    return np.lexsort((-matrix.data, rows))[run_starts(rows)]
+
+
+def sum_by_label(labels: Ints, weights: Floats, count: int = 0) -> Floats:
+    """Return `np.bincount` with weights, whose result numpy types as integers."""
+    sums: Any = np.bincount(labels, weights, count)
+    return sums
+
+
+def _stable_order(keys: Ints) -> Ints:
+    """Return the order that sorts non-negative keys, by 16 bits at a time.
+
+    At that width numpy sorts by radix. Its other sorts are several times slower on
+    some processors.
+    """
+    order = keys.astype(np.uint16).argsort(kind="stable")
+    for shift in range(16, int(keys.max(initial=0)).bit_length(), 16):
+        digits = (keys >> shift).astype(np.uint16)
+        order = order.take(digits.take(order).argsort(kind="stable"))
+    return order
+
+
+def sum_by_key(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
+    """Return the distinct keys in order, and the total weight of each."""
+    if keys.max(initial=0) < 4 * len(keys):
+        met = np.zeros(4 * len(keys), bool)
+        met[keys] = True
+        distinct = met.nonzero()[0]
+        return distinct, sum_by_label(keys, weights).take(distinct)
+    order = _stable_order(keys)
+    keys = keys.take(order)
+    first = run_starts(keys)
+    return keys.compress(first), sum_by_label(first.cumsum(), weights.take(order))[1:]
+
+
+def renumber(labels: Ints) -> Ints:
+    """Close the gaps in non-negative labels, keeping their order."""
+    return ((np.bincount(labels) > 0).cumsum() - 1).take(labels)
+
+
+def label_count(labels: Ints) -> int:
+    """Return the number of labels, given that they have no gaps."""
+    return int(labels.max(initial=-1)) + 1
+
+
+def csr(data: Any, indices: Any, indptr: Any, width: int) -> Sparse:
+    """Wrap CSR parts, with 32-bit indices: the size limits ensure that they fit."""
+    parts = data, np.asarray(indices, np.int32), np.asarray(indptr, np.int32)
+    return sparse.csr_array(parts, shape=(len(indptr) - 1, width))
+
+
+def with_data(matrix: Sparse, data: Floats) -> Sparse:
+    """Return the same pattern with other values."""
+    return csr(data, matrix.indices, matrix.indptr, matrix.shape[1])
+
+
+def keep_entries(matrix: Sparse, keep: Bools) -> Sparse:
+    """Return the matrix with only the marked entries."""
+    kept = keep.nonzero()[0]
+    indptr = kept.searchsorted(matrix.indptr)
+    return csr(
+        matrix.data.take(kept), matrix.indices.take(kept), indptr, matrix.shape[1]
+    )
+
+
+def scale_rows(matrix: Sparse, factors: Floats) -> Sparse:
+    """Multiply each row by its factor."""
+    return with_data(matrix, matrix.data * factors.repeat(np.diff(matrix.indptr)))
+
+
+def row_sums(matrix: Sparse) -> Floats:
+    """Return the sum of each row."""
+    return matrix @ np.ones(matrix.shape[1])
+
+
+def plogp(rates: Any) -> Any:
+    """Return x log2 x, taking zero and rounding error below it as no flow."""
+    return rates * np.log2(np.maximum(rates, 1e-300))
+
+
+def ratio(top: Any, bottom: Any) -> Floats:
+    """Divide, giving zero where the divisor is zero."""
+    quotient = np.zeros(np.broadcast(top, bottom).shape)
+    return np.divide(top, bottom, out=quotient, where=np.asarray(bottom) != 0)
+
+
+def members(labels: Ints, count: int) -> Sparse:
+    """Return the labels × nodes matrix whose product with another sums its rows."""
+    indptr = np.zeros(count + 1, np.int32)
+    np.bincount(labels, minlength=count).cumsum(out=indptr[1:])
+    size = len(labels)
+    order = labels.astype(np.int64) << 32 | np.arange(size)
+    order.sort()
+    return csr(np.ones(size), order & 0xFFFFFFFF, indptr, size)
+
+
+def sum_columns(table: Floats, labels: Ints, count: int) -> Floats:
+    """Sum the columns of a short, wide table by label."""
+    sums = np.empty((len(table), count))
+    for total, row in zip(sums, table, strict=True):
+        total[:] = np.bincount(labels, row, count)
+    return sums
+
+
+def blocks(work: Any, limit: float) -> list[slice]:
+    """Cut a sequence into even slices of about `limit` work at most."""
+    if not len(work):
+        return []
+    done = np.cumsum(work)
+    count = int(done[-1] // limit) + 1
+    if count == 1:
+        return [slice(0, len(work))]
+    cuts = done.searchsorted(np.arange(1, count) * (done[-1] / count)).tolist()
+    pairs = zip([0, *cuts], [*cuts, len(work)], strict=True)
+    return [slice(start, stop) for start, stop in pairs if start < stop]

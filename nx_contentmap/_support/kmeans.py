@@ -1,0 +1,89 @@
+"""k-means on dense or sparse rows. SciPy's takes dense rows only, and seeds slowly."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from .arrays import Floats, Ints, Sparse, members
+
+Points: TypeAlias = Floats | Sparse
+
+_STEPS = 30
+_SETTLED = 1e-4  # the relative gain at which to stop
+_CELLS = 1 << 20  # distances at a time
+
+
+class Clusters(NamedTuple):
+    labels: Ints
+    centres: Floats
+    inertia: float
+
+
+def kmeans(points: Points, count: int, rng: np.random.Generator) -> Clusters:
+    """Cluster the rows from a greedy k-means++ start. A cluster may end up empty."""
+    return refine(points, _seed(points, count, rng))
+
+
+def refine(points: Points, centres: Floats, steps: int = _STEPS) -> Clusters:
+    """Run Lloyd's iteration from these centres."""
+    total, inertia = float(_squared_norms(points).sum()), np.inf
+    for _ in range(steps):
+        labels = nearest(points, centres)
+        sizes = np.bincount(labels, minlength=len(centres))
+        centres = np.where(
+            sizes[:, None], centres_of(points, labels, len(sizes)), centres
+        )
+        before, inertia = inertia, total - float(sizes @ _squared_norms(centres))
+        if before - inertia <= _SETTLED * inertia:
+            break
+    return Clusters(labels, centres, max(inertia, 0))
+
+
+def centres_of(points: Points, labels: Ints, count: int) -> Floats:
+    """Return each cluster's mean, or zeros if it is empty."""
+    sums = _dense(members(labels, count).astype(points.dtype) @ points)
+    sums /= np.maximum(np.bincount(labels, minlength=count), 1)[:, None]
+    return sums
+
+
+def nearest(points: Points, centres: Floats) -> Ints:
+    """Return the nearest centre of each row."""
+    labels = np.empty(points.shape[0], np.intp)
+    halves, step = _squared_norms(centres) / 2, max(_CELLS // len(centres), 1)
+    for start in range(0, len(labels), step):
+        scores = points[start : start + step] @ centres.T
+        scores -= halves
+        labels[start : start + step] = scores.argmax(axis=1)
+    return labels
+
+
+def squared_distances(points: Points, centres: Floats) -> Floats:
+    """Return the points × centres table."""
+    table = _squared_norms(centres) - 2 * (points @ centres.T)
+    return np.maximum(table + _squared_norms(points)[:, None], 0)
+
+
+def _seed(points: Points, count: int, rng: np.random.Generator) -> Floats:
+    norms, tries = _squared_norms(points), 2 + int(np.log(count))
+    chosen, least = [], np.full(points.shape[0], np.inf, norms.dtype)
+    picks = rng.integers(points.shape[0], size=1)
+    for _ in range(count):
+        table = norms[picks, None] + norms - 2 * (_dense(points[picks]) @ points.T)
+        table = np.clip(table, 0, least, out=table)
+        best = table.sum(axis=1).argmin()
+        chosen.append(picks[best])
+        least = table[best]
+        odds = least.cumsum(dtype=float)
+        picks = odds.searchsorted(rng.random(tries) * odds[-1])
+    return _dense(points[np.array(chosen)])
+
+
+def _squared_norms(points: Any) -> Floats:
+    if sparse.issparse(points):
+        return points.power(2).sum(axis=1)
+    return np.einsum("ij,ij->i", points, points)
+
+
+def _dense(points: Any) -> Floats:
+    return points.toarray() if sparse.issparse(points) else points

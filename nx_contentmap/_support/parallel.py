@@ -1,0 +1,70 @@
+"""Running independent tasks on shared data, here or on the user's executor."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from typing import Any, TypeVar
+
+from .errors import short
+from .progress import task_done
+
+Result = TypeVar("Result")
+
+
+def check_executor(executor: Any) -> None:
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            f"executor must be a concurrent.futures.Executor, not {short(executor)}. "
+            "For Dask, pass client.get_executor()."
+        )
+
+
+class Workers:
+    """Calls functions on one large shared value, which travels as seldom as it can."""
+
+    def __init__(self, shared: Any, executor: Executor | None) -> None:
+        self._executor = executor
+        self._parcel = _Parcel(shared)
+        # Dask's executor keeps its client, which can leave data with the workers.
+        client = getattr(executor, "_client", None)
+        if client is not None and hasattr(client, "scatter"):
+            self._parcel = client.scatter(self._parcel, broadcast=True, hash=False)
+
+    def map(
+        self, function: Callable[[Any, Any], Result], tasks: Sequence[Any]
+    ) -> list[Result]:
+        """Return `function(shared, task)` for each task, in order."""
+        results: list[Any] = [None] * len(tasks)
+        if self._executor is None:
+            for position, task in enumerate(tasks):
+                results[position] = function(self._parcel.value, task)
+                task_done()
+            return results
+
+        lots = len(tasks)
+        if isinstance(self._executor, ProcessPoolExecutor):
+            # A pool pickles the arguments of every call: so one call a worker.
+            lots = min(lots, getattr(self._executor, "_max_workers", lots))
+        futures = {}
+        try:
+            for lot in range(lots):
+                work = _Parcel((function, tasks[lot::lots]))
+                futures[self._executor.submit(_run, self._parcel, work)] = lot
+            for future in as_completed(futures):
+                results[futures[future] :: lots] = done = future.result()
+                task_done(len(done))
+        finally:
+            for future in futures:
+                future.cancel()
+        return results
+
+
+class _Parcel:
+    """Keeps Dask from taking a value apart in search of its own tasks."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def _run(shared: _Parcel, work: _Parcel) -> list[Any]:
+    function, tasks = work.value
+    return [function(shared.value, task) for task in tasks]
