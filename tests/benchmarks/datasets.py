@@ -13,13 +13,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import scipy.io
-from scipy import sparse
+from scipy import sparse, spatial
 
 DATA = Path(
     os.environ.get("NX_CONTENTMAP_DATA")
     or Path(__file__).resolve().parents[3] / "shared" / "data"
 )
+UNSCORED = -1  # the class of a node that has none
 EGOS = (0, 107, 348, 414, 686, 698, 1684, 1912, 3437, 3980)
 
 
@@ -44,8 +46,10 @@ def from_pairs(sources, targets, size):
     return links
 
 
-def _citations(name):
-    with np.load(DATA / name / f"{name}.npz") as parts:
+def stored(name):
+    """A citation or co-purchase graph, with its links directed as the file has them."""
+    [path] = (DATA / name).glob("*.npz")
+    with np.load(path) as parts:
         links, features = (
             sparse.csr_array(
                 (parts[f"{p}_data"], parts[f"{p}_indices"], parts[f"{p}_indptr"]),
@@ -54,7 +58,12 @@ def _citations(name):
             )
             for p in ("adj", "attr")
         )
-        return Labelled(simple(links), features, parts["labels"])
+        return Labelled(links, features, parts["labels"])
+
+
+def _undirected(name):
+    links, features, labels = stored(name)
+    return Labelled(simple(links), features, labels)
 
 
 def pages_table():
@@ -91,12 +100,53 @@ def _dblp():
     return Labelled(simple(links), sparse.csr_array(features, dtype=float), labels)
 
 
+@cache
+def cora_topics(depth):
+    """Papers, with the classes that are `depth` steps down the tree of topics."""
+    terms, references, topics = (
+        json.loads((DATA / "cora_topics" / f"{name}.json").read_text())
+        for name in ("paper_terms", "paper_references", "classification_papers")
+    )
+    index = {int(paper): row for row, paper in enumerate(terms)}
+    links = simple(from_pairs(*np.vectorize(index.get)(references).T, len(index)))
+    rows = np.arange(len(index)).repeat([len(row) for row in terms.values()])
+    words = np.unique([w for row in terms.values() for w in row], return_inverse=True)
+    amounts = [amount for row in terms.values() for amount in row.values()]
+    features = sparse.csr_array((amounts, (rows, words[1])))
+    classes = {}
+    truth, times = np.zeros((2, len(index)), int)
+    for path, papers in topics.items():
+        if any(other.startswith(f"{path}/") for other in topics):
+            continue  # an inner topic lists the papers of its leaves again
+        members = [index[paper] for paper in papers if paper in index]
+        truth[members] = classes.setdefault((*path.split("/")[:depth],), len(classes))
+        times[members] += 1
+    return Labelled(links, features, np.where(times == 1, truth, UNSCORED))
+
+
+def _osmfish():
+    """Cells in a slice of tissue, each linked to its six nearest."""
+    places, genes, cells = (
+        pd.read_csv(DATA / "osmfish" / f"osmFISH_prep_{name}.txt", sep="\t", index_col=0)
+        for name in ("cell_coordinates", "expression", "cell_metadata")
+    )
+    nearest = spatial.KDTree(places).query(places, 7)[1][:, 1:]
+    links = from_pairs(np.arange(len(places)).repeat(6), nearest.ravel(), len(places))
+    features = sparse.csr_array(genes[places.index].to_numpy(float).T)
+    regions = cells["Region"][places.index]
+    truth = np.where(regions == "Excluded", UNSCORED, regions.factorize()[0])
+    return Labelled(simple(links), features, truth)
+
+
 LOADERS = {
-    "cora": lambda: _citations("cora"),
-    "citeseer": lambda: _citations("citeseer"),
+    "cora": lambda: _undirected("cora"),
+    "citeseer": lambda: _undirected("citeseer"),
     "pages": _pages,
     "blogcatalog": _blogcatalog,
     "dblp": _dblp,
+    "photo": lambda: _undirected("amazon_photo"),
+    "cora_topics": lambda: cora_topics(3),
+    "osmfish": _osmfish,
 }
 
 
