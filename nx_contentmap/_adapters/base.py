@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import cached_property
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,20 +22,62 @@ class Links(NamedTuple):
     directed: bool
 
 
-class Adapter(ABC):
-    """One user's graph."""
+class Nodes:
+    """A graph's nodes, and what people and their tables call them."""
 
-    def __init__(self, graph: Any, nodes: Sequence[Hashable]) -> None:
-        self.graph, self.nodes = graph, nodes
+    def __init__(
+        self, nodes: Sequence[Hashable], names: Sequence[Hashable] | None = None
+    ) -> None:
+        self.nodes = nodes
+        self.names = nodes if names is None else names
+
+    @property
+    def is_indexed(self) -> bool:
+        """Whether a node is its position, as on igraph and in a matrix."""
+        return isinstance(self.nodes, range)
 
     @cached_property
     def index(self) -> dict[Hashable, int]:
         return dict(zip(self.nodes, range(len(self.nodes)), strict=True))
 
-    @property
-    def names(self) -> Sequence[Hashable]:
-        """What people and their tables call the nodes."""
-        return self.nodes
+    @cached_property
+    def name_index(self) -> dict[Hashable, int] | None:
+        """Each vertex name's position, if there are names and each is one vertex's."""
+        if not self.is_indexed or isinstance(self.names, range):
+            return None
+        try:
+            index = dict(zip(self.names, range(len(self.names)), strict=True))
+        except TypeError:
+            return None
+        return index if len(index) == len(self.names) else None
+
+    def locate(self, keys: Sequence[Hashable], *, by_name: bool = False) -> Ints:
+        """Return the position of each key's node, or −1.
+
+        On a graph with vertex names, the keys are names or indices, whichever more of
+        them are. If both fit equally well, `by_name` decides.
+        """
+        indices = (
+            [self.index] if self.name_index is None else [self.index, self.name_index]
+        )
+        readings = [
+            np.fromiter(map(index.get, keys, repeat(-1)), np.intp, len(keys))
+            for index in (reversed(indices) if by_name else indices)
+        ]
+        return max(readings, key=lambda positions: np.count_nonzero(positions >= 0))
+
+
+class Adapter(Nodes, ABC):
+    """One user's graph."""
+
+    def __init__(
+        self,
+        graph: Any,
+        nodes: Sequence[Hashable],
+        names: Sequence[Hashable] | None = None,
+    ) -> None:
+        super().__init__(nodes, names)
+        self.graph = graph
 
     def links(self, weight: Any, directed: bool | None) -> Links:
         """Return the links, with their direction kept or not as `directed` says."""

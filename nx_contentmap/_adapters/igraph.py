@@ -1,6 +1,6 @@
 """igraph's graphs. A node is its vertex index."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from itertools import chain
 from typing import Any
 
@@ -25,14 +25,10 @@ class IgraphAdapter(Adapter):
     def __init__(self, graph: Any) -> None:
         check_size(graph.vcount(), "nodes")
         check_size(graph.ecount(), "links")
-        super().__init__(graph, range(graph.vcount()))
+        names = graph.vs["name"] if "name" in graph.vertex_attributes() else None
+        super().__init__(graph, range(graph.vcount()), names)
         # So that a clustering's modularity sees the links as the search saw them.
         self._modularity_options: dict[str, Any] = {}
-
-    @property
-    def names(self) -> Sequence[Hashable]:
-        named = "name" in self.graph.vertex_attributes()
-        return self.graph.vs["name"] if named else self.nodes
 
     def links(self, weight: Any, directed: bool | None) -> Links:
         links = super().links(weight, directed)

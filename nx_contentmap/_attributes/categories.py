@@ -11,7 +11,8 @@ import numpy as np
 
 from .._support.arrays import Floats, Ints, Sparse, csr, factorize, keep_entries
 from .._support.errors import check_size
-from .column import Column, Encoded, is_missing
+from .._support.missing import is_missing
+from .column import Column, Encoded
 
 _WHOLE_NUMBER = re.compile(r"(-?\d+)[.,]0{1,2}")
 # Files often turn booleans into 1 and 0, and Python holds them equal too.

@@ -4,14 +4,11 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
-import numpy as np
-
 from .._support.arrays import Bools, Floats, Ints, Sparse, factorize
 from .._support.errors import short
+from .._support.missing import MOST_ITEMS, PLAIN_COLLECTIONS, is_missing, length
 
 MOST_CHARACTERS = 10_000_000
-MOST_ITEMS = 1_000_000
-PLAIN_COLLECTIONS = frozenset({dict, list, set, frozenset, tuple})
 
 
 @dataclass(frozen=True)
@@ -83,15 +80,6 @@ def _has_length(kind: type) -> bool:
     return hasattr(kind, "__len__")
 
 
-def length(value: Any) -> int:
-    try:
-        return value.size if isinstance(value, np.ndarray) else len(value)
-    except OverflowError:  # a vast range
-        return MOST_ITEMS + 1
-    except TypeError:  # a sparse row
-        return 1
-
-
 def is_collection_type(kind: type) -> bool:
     return issubclass(kind, Collection) and not issubclass(kind, str | bytes)
 
@@ -119,17 +107,3 @@ def first_compound(values: Sequence[Any]) -> int | None:
             ):
                 return position
     return None
-
-
-def is_missing(value: Any) -> bool:
-    """Say whether a value is one of the ways to write that there is none."""
-    kind = type(value)
-    if kind is int or kind in PLAIN_COLLECTIONS:  # spares the slow checks below
-        return kind is not int and not value
-    if isinstance(value, str | bytes):
-        return not value.strip()
-    if value is None or value is np.ma.masked or kind.__name__ == "NAType":
-        return True
-    if isinstance(value, Collection):
-        return not length(value)
-    return bool(value != value)  # NaN and NaT

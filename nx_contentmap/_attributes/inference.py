@@ -12,8 +12,9 @@ from scipy import sparse
 
 from .._support.arrays import as_floats
 from .._support.errors import short, warn
+from .._support.missing import is_missing, length
 from .categories import canonical
-from .column import Column, has_collections, is_missing, length
+from .column import Column, has_collections
 from .fields import Category, Field, Number, Tags, Text, Vector
 from .numerals import read_numerals
 from .tags import likely_separators, parse_bracketed, split

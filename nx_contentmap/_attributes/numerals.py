@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._support.arrays import Bools, Floats
-from .column import is_missing
+from .._support.missing import is_missing
 
 _NO_NUMBER = frozenset(
     ("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "nil",

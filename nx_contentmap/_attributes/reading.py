@@ -37,6 +37,7 @@ class Attribute:
     encoded: Encoded
     tfidf: bool = False
     zeros_count: bool = False  # a row of zeros says "none of these", and is not missing
+    weight: float = 1.0  # as the user gave it; `share` is its part of all the weights
 
     @cached_property
     def holders(self) -> Ints:
@@ -73,6 +74,31 @@ class Attribute:
             amounts = with_data(amounts, amounts.data * rarity[amounts.indices])
         return scale_rows(amounts, ratio(1, row_sums(amounts)))
 
+    @cached_property
+    def fault(self) -> str | None:
+        """Why the values cannot tell which nodes belong together, whatever the links."""
+        holders, nodes = self.holders, int(self.present.sum())
+        if len(self.present) < 3:
+            return None
+        if not nodes:
+            return "is missing on every node"
+        if self.is_constant:
+            return "is the same on every node that has it"
+        shared = holders[holders > 1]
+        if not len(shared):
+            return "is different on every node, like an id"
+        if self.kind == "category" and shared.sum() < nodes / 20:
+            return "is different on nearly every node, like an id"
+        return None
+
+    @cached_property
+    def is_constant(self) -> bool:
+        """Whether all the nodes that have the field have the same values."""
+        if (self.holders != self.present.sum()).any():
+            return False
+        rows = self.values.data.reshape(-1, max(len(self.holders), 1))
+        return not len(rows) or bool(np.abs(rows - rows[0]).max() <= 1e-12)
+
 
 def read_attributes(
     attributes: Any,
@@ -101,13 +127,18 @@ def read_attributes(
         replace(
             a,
             share=a.share / total,
+            weight=float(a.share),
             tfidf=tfidf and a.encoded.counted,
             zeros_count=zeros_count,
         )
         for a in read
     ]
     for attribute in read:
-        _warn_if_uninformative(attribute)
+        if attribute.fault:
+            warn(
+                f"Attribute {short(attribute.name)} {attribute.fault}, so it cannot tell which nodes "
+                "belong together. Leave it out, or read it with another field."
+            )
     return _named_apart(read)
 
 
@@ -147,37 +178,3 @@ def _named_apart(attributes: list[Attribute]) -> list[Attribute]:
             name = f"{attribute.name} ({number})"
         named[name] = replace(attribute, name=name) if number > 1 else attribute
     return list(named.values())
-
-
-def _warn_if_uninformative(attribute: Attribute) -> None:
-    holders, nodes = attribute.holders, int(attribute.present.sum())
-    if len(attribute.present) < 3:
-        return
-    telling = holders > 1
-    if (holders == nodes).any():
-        values = attribute.values
-        means = np.bincount(values.indices, values.data) / holders
-        differs = np.abs(values.data - means[values.indices]) > 1e-12
-        telling &= (holders < nodes) | (np.bincount(values.indices, differs) > 0)
-    if not nodes:
-        fault = "is missing on every node"
-    elif not telling.any() and holders.min() == nodes:
-        fault = "is the same on every node that has it"
-    elif not telling.any() or _is_serial_number(attribute.encoded):
-        fault = "is different on every node, like an id"
-    elif attribute.kind == "category" and holders[telling].sum() < nodes / 20:
-        fault = "is different on nearly every node, like an id"
-    else:
-        return
-    warn(
-        f"Attribute {short(attribute.name)} {fault}, so it cannot tell which nodes "
-        "belong together. Leave it out, or read it with another field."
-    )
-
-
-def _is_serial_number(encoded: Encoded) -> bool:
-    if encoded.scale is None:
-        return False
-    numbers = encoded.scale.numbers
-    steps = np.diff(np.sort(numbers[~np.isnan(numbers)]))
-    return bool(len(steps) > 3 and steps.min() == 1 == np.median(steps))

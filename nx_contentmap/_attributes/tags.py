@@ -10,16 +10,9 @@ import numpy as np
 
 from .._support.arrays import Floats, as_floats, factorize
 from .._support.errors import short
+from .._support.missing import MOST_ITEMS, PLAIN_COLLECTIONS, is_missing
 from .categories import count_values, spelling_rule
-from .column import (
-    MOST_ITEMS,
-    PLAIN_COLLECTIONS,
-    Column,
-    Encoded,
-    first_compound,
-    is_collection_type,
-    is_missing,
-)
+from .column import Column, Encoded, first_compound, is_collection_type
 
 _BRACKETS = ("[]", "()", "{}")
 # Possessive quantifiers keep the time linear, whatever the string.

@@ -12,8 +12,9 @@ import numpy as np
 
 from .._support.arrays import factorize
 from .._support.errors import short
+from .._support.missing import is_missing
 from .categories import count_values, fold
-from .column import Column, Encoded, first_compound, is_missing
+from .column import Column, Encoded, first_compound
 
 Tokenizer = Callable[[str], Iterable[Any]]
 

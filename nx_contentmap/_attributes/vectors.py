@@ -6,10 +6,19 @@ from typing import Any, NoReturn
 import numpy as np
 from scipy import sparse
 
-from .._support.arrays import Ints, Sparse, as_floats, csr, entry_rows, keep_entries
+from .._support.arrays import (
+    Ints,
+    Sparse,
+    as_floats,
+    csr,
+    entry_rows,
+    keep_entries,
+    used_columns,
+)
 from .._support.errors import check_size, short
 from .._support.kmeans import Points, kmeans, squared_distances
-from .column import Column, Encoded, is_missing
+from .._support.missing import is_missing
+from .column import Column, Encoded
 
 _MOST_ANCHORS = 256
 _NEAREST_ANCHORS = 8
@@ -98,7 +107,7 @@ def encode_matrix(
         rows = _without_missing_rows(rows, name, nodes)
     if not rows.data.all():
         rows.eliminate_zeros()
-    rows, labels = _used_columns(rows)
+    rows, labels = used_columns(rows)
     if rows.nnz and rows.data.min() < 0:
         return _encode_signed(rows)
     return Encoded(rows, labels.tolist(), counted=True, given=given)
@@ -121,19 +130,6 @@ def _refuse(name: Hashable, node: Hashable, value: float, place: int) -> NoRetur
         f"Attribute {short(name)} of node {short(node)} has {value} in column {place}. "
         "Vectors must be finite: fill it in, or make a missing row all NaN."
     )
-
-
-def _used_columns(rows: Sparse) -> tuple[Sparse, Ints]:
-    if rows.shape[1] > 4 * rows.nnz:  # as wide as a hashing vectorizer's
-        used, columns = np.unique(rows.indices, return_inverse=True)
-    else:
-        marked = np.zeros(rows.shape[1], bool)
-        marked[rows.indices] = True
-        used = marked.nonzero()[0]
-        columns = rows.indices
-        if len(used) < len(marked):
-            columns = (marked.cumsum(dtype=np.int32) - 1)[columns]
-    return csr(rows.data, columns, rows.indptr, len(used)), used
 
 
 def _encode_signed(rows: Sparse) -> Encoded:
@@ -162,7 +158,7 @@ def _encode_signed(rows: Sparse) -> Encoded:
         distances = np.take_along_axis(distances, anchors[block], axis=1)
         shares[block] = np.exp((distances.min(axis=1)[:, None] - distances) / spread)
     amounts = csr(shares.ravel(), anchors.ravel(), np.arange(size + 1) * near, count)
-    amounts, used = _used_columns(keep_entries(amounts, amounts.data > 0.02))
+    amounts, used = used_columns(keep_entries(amounts, amounts.data > 0.02))
     labels = [f"region {number}" for number in range(len(used))]
     return Encoded(_spread(amounts, present, rows.shape[0]), labels, soft=True)
 

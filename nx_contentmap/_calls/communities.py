@@ -4,14 +4,14 @@ from collections.abc import Hashable
 from concurrent.futures import Executor
 from typing import Any
 
-from .._adapters import Adapter, adapt
+from .._adapters import adapt
 from .._adapters.partitions import read_partition
 from .._results.content_map import ContentMap
 from .._search.plan import Method
 from .._support.checks import Count, Seed
 from .parameters import with_parameters
 from .reading import Reading, Teleportation, check_content_weight, read_problem
-from .request import Effort, Request, run_search, warn_of_scale
+from .request import Effort, Request, run_search
 
 
 @with_parameters()
@@ -28,8 +28,12 @@ def content_map_communities(
     personalization: Any = None,
     markov_time: float = 1,
     method: Method = "recursive",
+    regularized: bool | None = None,
     num_communities: Count | None = None,
     min_size: int = 1,
+    max_size: int | None = None,
+    connected: bool = False,
+    fixed: Any = None,
     initial_partition: Any = None,
     num_trials: int = 1,
     seed: Seed = None,
@@ -89,13 +93,17 @@ def content_map_communities(
     )
     request = Request(
         method=method,
+        regularized=regularized,
         num_communities=num_communities,
         min_size=min_size,
+        max_size=max_size,
+        connected=connected,
+        fixed=fixed,
         initial_partition=initial_partition,
         effort=Effort(num_trials, seed, executor, progress),
     )
     graph = adapt(G, to_write=community_attribute)
-    result = _search(graph, attributes, content_weight, reading, request)
+    [result] = run_search(graph, attributes, [content_weight], reading, request)
     communities = graph.partition(result._modules, lambda: result.codelength)
     if community_attribute is not None:
         graph.write(community_attribute, result._modules.tolist())
@@ -116,8 +124,12 @@ def content_map(
     personalization: Any = None,
     markov_time: float = 1,
     method: Method = "recursive",
+    regularized: bool | None = None,
     num_communities: Count | None = None,
     min_size: int = 1,
+    max_size: int | None = None,
+    connected: bool = False,
+    fixed: Any = None,
     initial_partition: Any = None,
     num_trials: int = 1,
     seed: Seed = None,
@@ -157,13 +169,17 @@ def content_map(
     )
     request = Request(
         method=method,
+        regularized=regularized,
         num_communities=num_communities,
         min_size=min_size,
+        max_size=max_size,
+        connected=connected,
+        fixed=fixed,
         initial_partition=initial_partition,
         effort=Effort(num_trials, seed, executor, progress),
     )
     graph = adapt(G, to_write=community_attribute)
-    result = _search(graph, attributes, content_weight, reading, request)
+    [result] = run_search(graph, attributes, [content_weight], reading, request)
     if community_attribute is not None:
         graph.write(community_attribute, result._modules.tolist())
     return result
@@ -219,7 +235,7 @@ def content_map_equation(
     2.557
     """
     graph = adapt(G)
-    modules = read_partition(communities, graph.index)
+    modules = read_partition(communities, graph)
     reading = Reading(
         weight=weight,
         directed=directed,
@@ -232,16 +248,3 @@ def content_map_equation(
     problem = read_problem(graph, attributes, reading)
     content_weight = check_content_weight(problem, content_weight)
     return ContentMap(problem, modules, content_weight).codelength
-
-
-def _search(
-    graph: Adapter,
-    attributes: Any,
-    content_weight: float | None,
-    reading: Reading,
-    request: Request,
-) -> ContentMap:
-    [result] = run_search(graph, attributes, [content_weight], reading, request)
-    if request.num_communities is None and request.min_size == 1:
-        warn_of_scale(result._problem, result._modules, result.content_weight)
-    return result

@@ -38,11 +38,22 @@ markov_time : float, default 1
     Scales the flow on links. Larger values give larger communities.
 method : {"recursive", "bottom_up", "top_down"}, default "recursive"
     The fast search, or one of the two slower searches of Smith et al.
+regularized : bool, optional
+    Count each attribute by the evidence that it carries, and leave out those on which
+    linked nodes agree no more than chance explains. By default this is on when
+    `num_communities` is given without `content_weight`, and off otherwise.
 num_communities : int or "auto", optional
     The exact number of communities, or "auto" for a readable number that is chosen
     from the data. By default the search takes the number with the shortest code.
 min_size : int, default 1
     The fewest nodes that a community may have.
+max_size : int, optional
+    The most nodes that a community may have.
+connected : bool, default False
+    Make every community connected, without regard to the direction of links.
+fixed : mapping from node to label, node sets or VertexClustering, optional
+    What is known beforehand. Nodes with the same label stay together, nodes with
+    different labels stay apart, and all other nodes are placed around them.
 initial_partition : node sets, mapping or VertexClustering, optional
     Communities to start from, which may leave nodes out. If they cover every node
     and meet the other options, the result's code is never longer than theirs.

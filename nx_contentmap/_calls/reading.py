@@ -8,13 +8,13 @@ import numpy as np
 
 from .._adapters import Adapter
 from .._adapters.base import checked_weights
-from .._attributes.column import is_missing
 from .._attributes.reading import read_attributes
 from .._model.flow import Walk, flow_network
 from .._model.problem import Problem
 from .._support import checks
 from .._support.arrays import Floats
 from .._support.errors import short
+from .._support.missing import is_missing
 
 Teleportation: TypeAlias = Literal["nodes", "other_nodes", "links"]
 LARGEST_FACTOR = 1e12  # beyond it, the other terms would be lost in rounding
@@ -64,7 +64,9 @@ def read_problem(graph: Adapter, attributes: Any, reading: Reading) -> Problem:
     fields = read_attributes(attributes, graph.column, names, tfidf=reading.tfidf)
     if reading.tfidf and not fields:
         raise ValueError("tfidf=True has no content to weigh. Pass attributes too.")
-    return Problem(graph.nodes, names, flow_network(weights, walk), fields)
+    # A matrix's arrays are the user's own, and the result must not change with them.
+    arcs = weights.copy() if directed else None
+    return Problem(graph.nodes, names, flow_network(weights, walk), fields, arcs)
 
 
 def check_content_weight(problem: Problem, value: Any) -> float:

@@ -2,27 +2,28 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .._adapters import Adapter
-from .._adapters.partitions import read_partition
+from .._adapters.partitions import read_partition, read_start
+from .._engine.constraints import FREE, Constraints
 from .._model.problem import Problem
 from .._results.content_map import ContentMap
 from .._search.bottom_up import MOST_NODES_FOR_ALL_PAIRS
-from .._search.plan import Method, Plan, search
+from .._search.counting import choose_grouping
+from .._search.embedding import Embedding
+from .._search.plan import Goal, Method, Plan, search
 from .._support import checks
-from .._support.arrays import Ints, label_count
-from .._support.errors import ScaleWarning, warn
+from .._support.arrays import largest_first
 from .._support.parallel import check_executor
 from .._support.progress import progress_bar
+from .advice import advise, warn_if_no_structure, warn_of_fields_left_out
 from .reading import Reading, check_content_weight, read_problem
 
 _HEAVIEST_DEFAULT_WEIGHT = 4  # beyond it, a long document would drown the links
-# Smaller graphs are often one community, or have a few nodes alone, by right.
-_SIZEABLE, _FEW = 100, 20
 
 
 @dataclass(frozen=True)
@@ -45,14 +46,49 @@ class Request:
     """What to search for."""
 
     method: Method
+    regularized: bool | None
     num_communities: checks.Count | None
     min_size: int
+    max_size: int | None
+    connected: bool
+    fixed: Any
     initial_partition: Any
     effort: Effort
 
     def __post_init__(self) -> None:
         checks.one_of("method", self.method, ("recursive", "bottom_up", "top_down"))
-        checks.whole("min_size", self.min_size)
+        checks.flag("regularized", self.regularized, optional=True)
+        if self.method == "recursive":
+            return
+        if self.num_communities is not None:
+            raise ValueError(
+                f"method={self.method!r} finds its own number of communities. Leave "
+                "out either method or num_communities."
+            )
+        if self.regularized:
+            raise ValueError(
+                f"method={self.method!r} minimises the papers' equation, which is not "
+                "regularized. Leave out either method or regularized."
+            )
+        warm = self.initial_partition is not None
+        if self.effort.num_trials > 1 and (self.method == "bottom_up" or warm):
+            raise ValueError(
+                f"method={self.method!r} has nothing random in it"
+                f"{' after initial_partition' if warm else ''}, so every trial would "
+                "be the same. Leave out num_trials."
+            )
+
+
+def size_constraints(min_size: Any, max_size: Any, connected: Any) -> Constraints:
+    """Check the options that every search has."""
+    least = checks.whole("min_size", min_size)
+    most = None if max_size is None else checks.whole("max_size", max_size)
+    if most is not None and most < least:
+        raise ValueError(
+            f"max_size={most} is below min_size={least}. Swap or change them."
+        )
+    checks.flag("connected", connected)
+    return Constraints(min_size=least, max_size=most, connected=bool(connected))
 
 
 def run_search(
@@ -63,67 +99,89 @@ def run_search(
     request: Request,
 ) -> list[ContentMap]:
     """Return the result for each content weight."""
-    method, effort, size = request.method, request.effort, len(graph.nodes)
-    min_size, num_trials = int(request.min_size), int(effort.num_trials)
-    count = start = None
-    if request.num_communities is not None:
-        count = checks.community_count(request.num_communities, size)
-    _check_combination(method, count, num_trials, request.initial_partition is not None)
-    _check_room(count, min_size, size)
+    effort, num_trials = request.effort, int(request.effort.num_trials)
+    constraints = _constraints(graph, request)
     streams = checks.seed_sequence(effort.seed)
+    start = None
     if request.initial_partition is not None:
-        start = read_partition(request.initial_partition, graph.index, complete=False)
+        start = read_start(request.initial_partition, graph)
 
-    weights = [1.0] * len(content_weights)
-    warm_starts = 2 * (len(weights) - 1) if method == "recursive" else 0
-    tasks = len(weights) * num_trials + warm_starts
+    warm_starts = 2 * (len(content_weights) - 1)
+    if request.method != "recursive" or request.regularized:
+        warm_starts = 0
+    tasks = len(content_weights) * num_trials + warm_starts
     with progress_bar(effort.progress, "Searching", tasks):
         problem = read_problem(graph, attributes, reading)
-        for position, weight in enumerate(content_weights):
-            if weight is not None:
-                weights[position] = check_content_weight(problem, weight)
-            elif count is not None:
-                weights[position] = _evidence_weight(problem)
-        if method == "bottom_up":
+        constraints.check(problem.network)
+        if request.method == "bottom_up":
             _check_all_pairs(problem)
-        content = problem.content if any(weights) else None
-        plan = Plan(problem.network, content, method, count, min_size, start)
-        found = search(plan, weights, num_trials, streams, effort.executor)
+        goals = [_goal(problem, weight, request) for weight in content_weights]
+        if checks.is_auto(request.num_communities) and graph.nodes:
+            constraints = _with_chosen_count(goals, constraints)
+        plan = Plan(goals, request.method, constraints, start)
+        found = search(plan, num_trials, streams, effort.executor)
+    if len(goals) == 1:
+        advise(
+            problem,
+            found[0],
+            goals[0],
+            constraints,
+            weighed=content_weights[0] is not None,
+        )
+    elif goals[0].regularized:
+        warn_of_fields_left_out(problem)
     return [
-        ContentMap(problem, _largest_first(modules), weight)
-        for modules, weight in zip(found, weights, strict=True)
+        ContentMap(problem, largest_first(modules), goal.content_weight)
+        for modules, goal in zip(found, goals, strict=True)
     ]
 
 
-def _check_combination(
-    method: Method, count: checks.Count | None, num_trials: int, warm: bool
-) -> None:
-    if method != "recursive" and count is not None:
-        raise ValueError(
-            f"method={method!r} finds its own number of communities. Leave out either "
-            "method or num_communities."
-        )
-    if num_trials > 1 and (method == "bottom_up" or (method == "top_down" and warm)):
-        raise ValueError(
-            f"method={method!r} has nothing random in it"
-            f"{' after initial_partition' if warm else ''}, so every trial would be "
-            "the same. Leave out num_trials."
-        )
-    if count == "auto" and warm:
-        raise ValueError(
-            "num_communities='auto' chooses its own start. Leave out "
-            "initial_partition, or give the count as a number."
-        )
+def _constraints(graph: Adapter, request: Request) -> Constraints:
+    constraints = size_constraints(
+        request.min_size, request.max_size, request.connected
+    )
+    if request.num_communities is not None:
+        count = checks.community_count(request.num_communities, len(graph.nodes))
+        constraints = replace(constraints, count=None if count == "auto" else count)
+    if request.fixed is not None:
+        labels = read_partition(request.fixed, graph, complete=False)
+        if labels.max(initial=FREE) > FREE:
+            constraints = replace(constraints, fixed=labels)
+    return constraints
 
 
-def _check_room(count: checks.Count | None, min_size: int, size: int) -> None:
-    needed = min_size * (count if isinstance(count, int) else 1)
-    if 0 < size < needed:
-        asked = f"{count} communities of " if isinstance(count, int) else ""
-        raise ValueError(
-            f"The graph's {size} nodes are too few for {asked}min_size={min_size}. "
-            "Ask for less."
+def _goal(problem: Problem, content_weight: float | None, request: Request) -> Goal:
+    counted = request.num_communities is not None
+    regularized = request.regularized
+    if regularized is None:
+        regularized = counted and content_weight is None
+    factor = (
+        1.0 if content_weight is None else check_content_weight(problem, content_weight)
+    )
+    weight = (
+        _weight_for_count(problem) if counted and content_weight is None else factor
+    )
+    embedding = None
+    if regularized or counted:
+        embedding = Embedding(
+            problem.evidence.useful(factor if regularized else min(factor, 1))
         )
+    needs_content = not regularized or request.initial_partition is not None
+    content = problem.content if needs_content else None
+    return Goal(problem.network, content, weight, bool(regularized), embedding)
+
+
+def _with_chosen_count(goals: list[Goal], constraints: Constraints) -> Constraints:
+    goal = max(goals, key=lambda goal: goal.content_weight)
+    assert goal.embedding is not None
+    grouping = choose_grouping(goal.embedding)
+    warn_if_no_structure(grouping)
+    fewest, most = constraints.count_range(goal.links)
+    count = grouping.count
+    if constraints.connected:  # each small component takes a community for itself
+        sizes = np.bincount(constraints.regions(goal.links))
+        count += int(np.count_nonzero(sizes < goal.links.size / (2 * count)))
+    return replace(constraints, count=min(max(count, fewest), most))
 
 
 def _check_all_pairs(problem: Problem) -> None:
@@ -137,7 +195,7 @@ def _check_all_pairs(problem: Problem) -> None:
         )
 
 
-def _evidence_weight(problem: Problem) -> float:
+def _weight_for_count(problem: Problem) -> float:
     """Weigh content by how much a node says: one category 1, a document up to 4."""
     values = sum(
         attribute.present.sum() if attribute.encoded.soft else attribute.values.nnz
@@ -146,32 +204,3 @@ def _evidence_weight(problem: Problem) -> float:
     )
     per_node = values / max(problem.network.size, 1)
     return round(float(np.clip(per_node**0.5, 1, _HEAVIEST_DEFAULT_WEIGHT)), 1)
-
-
-def _largest_first(modules: Ints) -> Ints:
-    """Number modules by falling size, and then by their first node."""
-    firsts = np.full(label_count(modules), len(modules))
-    np.minimum.at(firsts, modules, np.arange(len(modules)))
-    return np.lexsort((firsts, -np.bincount(modules))).argsort()[modules]
-
-
-def warn_of_scale(problem: Problem, modules: Ints, content_weight: float) -> None:
-    """Say which option helps, where the equation alone gave nothing to read."""
-    linked = np.diff(problem.network.links.indptr) > 1
-    sizes, total = np.bincount(modules[linked]), int(linked.sum())
-    alone = int((sizes == 1).sum())
-    weighed = bool(problem.attributes and content_weight)
-    if total >= _FEW and 2 * alone > total:
-        lever = "a lower content_weight" if weighed else "a larger markov_time"
-        warn(
-            f"The search left {alone:,} of {total:,} linked nodes alone. For larger "
-            f"communities, pass num_communities='auto' or a number, or {lever}.",
-            ScaleWarning,
-        )
-    elif total >= _SIZEABLE and sizes.max() == total:
-        lever = " or a higher content_weight" if problem.attributes else ""
-        warn(
-            f"The search put all {total:,} linked nodes in one community. To split it, "
-            f"pass num_communities='auto' or a number, a markov_time below 1{lever}.",
-            ScaleWarning,
-        )

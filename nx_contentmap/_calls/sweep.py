@@ -32,8 +32,12 @@ def content_weight_sweep(
     personalization: Any = None,
     markov_time: float = 1,
     method: Method = "recursive",
+    regularized: bool | None = None,
     num_communities: Count | None = None,
     min_size: int = 1,
+    max_size: int | None = None,
+    connected: bool = False,
+    fixed: Any = None,
     initial_partition: Any = None,
     num_trials: int = 1,
     seed: Seed = None,
@@ -79,8 +83,12 @@ def content_weight_sweep(
     )
     request = Request(
         method=method,
+        regularized=regularized,
         num_communities=num_communities,
         min_size=min_size,
+        max_size=max_size,
+        connected=connected,
+        fixed=fixed,
         initial_partition=initial_partition,
         effort=Effort(num_trials, seed, executor, progress),
     )

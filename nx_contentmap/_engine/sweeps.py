@@ -5,7 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._model.codelength import TOLERANCE
-from .._support.arrays import Bools, Ints, blocks, rank_in_run
+from .._model.network import Network
+from .._support.arrays import (
+    Bools,
+    Ints,
+    blocks,
+    label_count,
+    renumber,
+    sum_by_label,
+    within_quota,
+)
 from .._support.progress import tick
 from .moves import Moves, best_moves
 from .partition import Partition
@@ -14,6 +23,10 @@ from .partition import Partition
 # fixed cost of about 150 numpy calls.
 _LARGEST_BATCH = 1 << 16
 _SMALLEST_BATCH = 3000
+# A move changes its modules' codebooks, and so the best place for nodes far away. So
+# settling starts over a few times, until a pass gains less than a hundredth of a bit.
+_MOST_PASSES, _SWEEPS_PER_PASS, _SETTLED_PASS = 20, 10, 1e-2
+_SMALL = 1000  # nodes; below this it is cheap to go on until no move is left
 
 
 class Sweeper:
@@ -28,6 +41,10 @@ class Sweeper:
         if anywhere:
             self._work += np.count_nonzero(partition.sizes)
         self._unsettled = (self._work > 1) | (partition.sizes[partition.modules] > 1)
+        if limits := partition.network.limits:
+            self._loads = sum_by_label(
+                partition.modules, limits.loads, partition.capacity
+            )
         self._ranks = np.full(partition.network.size, -1, np.int32)
         self._spare: Ints = np.empty(0, np.intp)
 
@@ -49,6 +66,8 @@ class Sweeper:
 
     def _batches(self, *, first: bool) -> Iterator[Ints]:
         """Take a random half of the nodes, then the rest, each in memory order."""
+        if limits := self._partition.network.limits:
+            self._unsettled[limits.pinned] = False
         nodes = self._unsettled.nonzero()[0]
         halves: tuple[Ints, ...] = (nodes,)
         if first or self._work.take(nodes).sum() > _SMALLEST_BATCH:
@@ -65,6 +84,11 @@ class Sweeper:
             if self._anywhere
             else partition.neighbouring(nodes)
         )
+        if limits := partition.network.limits:
+            rows, targets, changes, own = candidates
+            full = self._loads[targets] + limits.loads[nodes[rows]] > limits.max_load
+            full[own] = False
+            changes[full] = np.inf
         return best_moves(
             partition, nodes, candidates, may_split=may_split, limit_lookups=True
         )
@@ -85,6 +109,9 @@ class Sweeper:
         nodes, targets, _ = moves
         sources = partition.modules.take(nodes)
         going = self._permit(sources, targets)
+        if limits := partition.network.limits:
+            room = limits.max_load - self._loads[targets]
+            going &= within_quota(targets, room, limits.loads[nodes])
         rows, neighbours, flows = partition.links_of(nodes)
         joins = partition.modules.take(neighbours) == targets.take(rows)
         going[self._lesser_of_clashes(nodes, rows, neighbours, joins)] = False
@@ -99,6 +126,9 @@ class Sweeper:
             change = partition.move(movers, targets.take(chosen), links)
             if change < -TOLERANCE:
                 self._unsettled[near.compress(~joins.take(live))] = True
+                if limits:
+                    np.subtract.at(self._loads, sources[chosen], limits.loads[movers])
+                    np.add.at(self._loads, targets[chosen], limits.loads[movers])
                 return -change
             partition.move(movers, sources.take(chosen), links)
             going[chosen[len(chosen) // 2 :]] = False
@@ -144,9 +174,35 @@ class FixedCountSweeper(Sweeper):
         return within_quota(sources, self._partition.sizes[sources] - self._min_size)
 
 
-def within_quota(groups: Ints, quotas: Ints) -> Bools:
-    """Mark the first elements of each group, up to the quota that each one states."""
-    order = groups.argsort(kind="stable")
-    allowed = np.empty(len(groups), bool)
-    allowed[order] = rank_in_run(groups[order]) < quotas[order]
-    return allowed
+def grow_modules(
+    network: Network,
+    rng: np.random.Generator,
+    sweeps: int,
+    negligible: float = TOLERANCE,
+) -> Ints:
+    """Return the modules that so many sweeps make of single nodes."""
+    # Ties go to the lowest module number, so the numbers are drawn at random.
+    partition = Partition(network, rng.permutation(network.size))
+    Sweeper(partition, rng).run(sweeps, negligible)
+    return renumber(partition.modules)
+
+
+def settle(
+    network: Network,
+    modules: Ints,
+    min_size: int,
+    rng: np.random.Generator,
+    *,
+    anywhere: bool = False,
+    passes: int = _MOST_PASSES,
+) -> Ints:
+    """Move nodes while that helps, without making a new module."""
+    partition = Partition(network, modules, label_count(modules))
+    negligible = TOLERANCE if network.size < _SMALL else _SETTLED_PASS
+    for _ in range(passes):
+        sweeper = FixedCountSweeper(
+            partition, rng, min_size=min_size, anywhere=anywhere
+        )
+        if sweeper.run(_SWEEPS_PER_PASS, negligible / _SWEEPS_PER_PASS) <= negligible:
+            break
+    return partition.modules

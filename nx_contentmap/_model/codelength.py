@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from .._support.arrays import Floats, Ints, label_count, plogp
 from .network import ENTER, EXIT, FLOW, LANDING, TELEPORT, Network
 
@@ -36,6 +38,8 @@ def module_bits(network: Network, rates: Floats) -> tuple[Floats, Floats]:
     The link terms are the sum of these parts, plus `plogp` of the total enter rate,
     plus a constant.
     """
+    if network.planted:
+        return network.planted.module_bits(rates), np.zeros_like(rates[FLOW])
     exits, enters = exit_and_enter(network, rates)
     exit_bits = plogp(exits)
     enter_bits = exit_bits if enters is exits else plogp(enters)

@@ -18,8 +18,8 @@ from .._support.arrays import (
 )
 from .network import SELF_LINK, Network
 
-_PAGERANK_ERROR = 1e-14
-_PAGERANK_STEPS = 1000
+_PAGERANK_ERROR = 1e-14  # as near as double precision gets
+_PAGERANK_STEPS = 1000  # enough unless teleportation is rarer than about 0.03
 
 
 @dataclass(frozen=True)
@@ -37,16 +37,16 @@ def flow_network(weights: Sparse, walk: Walk) -> Network:
     """Return the flow of a walk on positive weights, symmetric unless directed."""
     size = weights.shape[0]
     if not weights.nnz:
-        return Network(_self_links(size), np.zeros((2, size)))
+        return Network(self_links(size), np.zeros((2, size)))
     # Dividing by the largest first keeps sums of huge weights finite.
     weights = with_data(weights, weights.data / weights.data.max())
     if walk.directed:
         return _directed(weights, walk)
     strength = row_sums(weights)
-    links = _without_loops(weights)
+    links = without_loops(weights)
     links.data *= 2 * walk.markov_time / strength.sum()  # in our copy
     rates = np.array([strength / strength.sum(), row_sums(links) / 2])
-    return Network(links + _self_links(size), rates)
+    return Network(links + self_links(size), rates)
 
 
 def _directed(weights: Sparse, walk: Walk) -> Network:
@@ -68,7 +68,7 @@ def _directed(weights: Sparse, walk: Walk) -> Network:
     else:
         moving = scale_rows(steps, (1 - tau) * visits)
         jumps = visits * np.where(strength > 0, tau, 1)
-    links = _without_loops(moving) * walk.markov_time
+    links = without_loops(moving) * walk.markov_time
     rates = [visits, row_sums(links)]
     # Equation 11 of Smith et al. has exit rates only: they serve as enter rates too.
     has_enter = walk.teleportation != "other_nodes"
@@ -78,7 +78,7 @@ def _directed(weights: Sparse, walk: Walk) -> Network:
         jumps += tau * visits / max(size - 1, 1)
     if jumps.any():
         rates += [jumps, landing]
-    both_ways = links + links.T + _self_links(size)
+    both_ways = links + links.T + self_links(size)
     return Network(both_ways, np.array(rates), has_enter, float(jumps.sum()))
 
 
@@ -115,12 +115,12 @@ def _solve_pagerank(
     return visits / visits.sum()
 
 
-def _without_loops(flow: Sparse) -> Sparse:
+def without_loops(flow: Sparse) -> Sparse:
     """Drop self-loops, which never leave a module."""
     if flow.diagonal().any():
         return keep_entries(flow, entry_rows(flow) != flow.indices)
     return flow
 
 
-def _self_links(size: int) -> Sparse:
+def self_links(size: int) -> Sparse:
     return csr(np.full(size, SELF_LINK), np.arange(size), np.arange(size + 1), size)

@@ -1,6 +1,7 @@
 """The flow network that the objective and the searches see: arrays only."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,11 +23,36 @@ from .content import Content
 # Rows of `Network.rates`. ENTER is absent where it equals EXIT, and the last two
 # are there only under recorded teleportation.
 FLOW, EXIT, ENTER, TELEPORT, LANDING = 0, 1, 2, -2, -1
+# A planted network has this row in ENTER's place: half of out-strength less in-strength.
+SURPLUS = 2
 
 # Every node has a link of this weight to itself, so that its own module is always
 # among its neighbouring modules. SciPy would drop a zero.
 SELF_LINK = 1e-300
 _BLOCK = 1 << 17  # links at a time; arrays as long as all links are slow to allocate
+
+
+class Planted(NamedTuple):
+    """The link term of the planted partition model, in bits per link."""
+
+    cut: float  # the price of weight between modules
+    crowding: float  # the price of the weight that chance would put inside them
+
+    def module_bits(self, rates: Floats) -> Floats:
+        inside_by_chance = rates[FLOW] ** 2 - rates[SURPLUS] ** 2
+        return self.cut * rates[EXIT] + self.crowding * inside_by_chance
+
+
+class Limits(NamedTuple):
+    """What restricts moves and merges."""
+
+    loads: Floats  # how many of the user's nodes each node stands for
+    pinned: Bools  # these never move, and never share a module that they did not
+    max_load: float
+
+    def aggregate(self, modules: Ints, count: int) -> "Limits":
+        loads, pins = sum_columns(np.array([self.loads, self.pinned]), modules, count)
+        return Limits(loads, pins > 0, self.max_load)
 
 
 @dataclass(frozen=True)
@@ -43,6 +69,8 @@ class Network:
     directed: bool = False
     teleported: float = 0.0  # the total rate of recorded teleportation
     content: Content | None = None
+    planted: Planted | None = None  # judges the links in place of the map equation
+    limits: Limits | None = None
 
     @property
     def size(self) -> int:
@@ -113,4 +141,5 @@ class Network:
         rates[self.crossing] -= links.data[diagonal] / 2
         links.data[diagonal] = SELF_LINK
         content = self.content and self.content.aggregate(modules, count)
-        return replace(self, links=links, rates=rates, content=content)
+        limits = self.limits and self.limits.aggregate(modules, count)
+        return replace(self, links=links, rates=rates, content=content, limits=limits)

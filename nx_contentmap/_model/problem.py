@@ -8,8 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from .._attributes.reading import Attribute
-from .._support.arrays import Floats, Ints, keep_entries, label_count, with_data
+from .._support.arrays import Floats, Ints, Sparse, keep_entries, label_count, with_data
 from .content import Content
+from .evidence import Evidence, Observed
+from .flow import without_loops
 from .network import Network
 
 
@@ -21,6 +23,15 @@ class Problem:
     names: Sequence[Hashable]
     network: Network  # links alone
     attributes: list[Attribute]
+    arcs: Sparse | None = None  # the links' weights, if they are directed
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        """The links and all the fields, as a regularized search sees them."""
+        weights = without_loops(self.network.links if self.arcs is None else self.arcs)
+        weights = with_data(weights, weights.data / weights.data.max(initial=1e-300))
+        links = Evidence(weights, directed=self.arcs is not None)
+        return links.with_fields(list(map(Observed.of, self.attributes)))
 
     @cached_property
     def content(self) -> Content | None:

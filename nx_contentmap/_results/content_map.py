@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._adapters import annotate
-from .._adapters.base import node_sets
+from .._adapters.base import Nodes, node_sets
+from .._adapters.partitions import Pairs
 from .._display.html import content_map_html
 from .._display.view import View, counted
 from .._model.codelength import Terms, link_terms
@@ -96,6 +97,18 @@ class ContentMap(Immutable, Stored):
                 self._problem.attributes, bits, strict=True
             )
         )
+
+    @cached_property
+    def relevance(self) -> Mapping[Hashable, float]:
+        """How far linked nodes agree on each attribute beyond chance, from 0 to 1.
+
+        It is exactly 0 where chance explains the agreement, as it may for any attribute
+        on a very small graph. It does not depend on the communities.
+        """
+        tests = zip(
+            self._problem.attributes, self._problem.evidence.relevances, strict=True
+        )
+        return FrozenDict((attribute.name, test.score) for attribute, test in tests)
 
     def top_attributes(self, n: int = 5) -> list[list[TopAttribute]]:
         """Return what sets each community apart from the whole graph.
@@ -198,6 +211,11 @@ class ContentMap(Immutable, Stored):
             self.content_weight,
             self.fields.values(),
         )
+
+    def _pairs(self) -> Pairs:
+        nodes, names = self._problem.nodes, self._problem.names
+        named = list(names) if Nodes(nodes, names).name_index else None
+        return Pairs(list(nodes), self._modules, range(self._count), names=named)
 
     def _to_plain(self) -> Plain:
         return {

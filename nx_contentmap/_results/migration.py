@@ -29,6 +29,7 @@ class _OldContentMap:
             "rates": network.rates,
             "directed": network.directed,
             "teleported": network.teleported,
+            "arcs": None,  # not kept then; the flow on the links stands in for them
             "attributes": list(map(_attribute, problem.attributes)),
         }
         found = {"modules": state["_modules"], "weight": state["_content_weight"]}
@@ -58,7 +59,8 @@ def _become(old: Any, result: Any) -> None:
 
 def _attribute(attribute: Any) -> Plain:
     encoded = attribute.encoded
-    data = vars(attribute) | vars(encoded) | {"amounts": plain_matrix(encoded.amounts)}
+    data = vars(attribute) | vars(encoded)
+    data.update(amounts=plain_matrix(encoded.amounts), weight=attribute.share)
     if scale := encoded.scale:
         data["scale"] = {"numbers": scale.numbers, "dates": scale.show_range == "dates"}
     return data

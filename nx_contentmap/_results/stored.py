@@ -57,6 +57,7 @@ def plain_problem(problem: Problem) -> Plain:
         "rates": network.rates,
         "directed": network.directed,
         "teleported": network.teleported,
+        "arcs": None if problem.arcs is None else plain_matrix(problem.arcs),
         "attributes": list(map(plain_attribute, problem.attributes)),
     }
 
@@ -65,7 +66,8 @@ def problem_from(data: Plain) -> Problem:
     links = csr(*data["links"])
     network = Network(links, data["rates"], data["directed"], data["teleported"])
     attributes = list(map(attribute_from, data["attributes"]))
-    return Problem(data["nodes"], data["names"], network, attributes)
+    arcs = data["arcs"] and csr(*data["arcs"])
+    return Problem(data["nodes"], data["names"], network, attributes, arcs)
 
 
 def plain_attribute(attribute: Attribute) -> Plain:
@@ -74,6 +76,7 @@ def plain_attribute(attribute: Attribute) -> Plain:
         "name": attribute.name,
         "kind": attribute.kind,
         "share": attribute.share,
+        "weight": attribute.weight,
         "tfidf": attribute.tfidf,
         "zeros_count": attribute.zeros_count,
         "amounts": plain_matrix(encoded.amounts),
@@ -99,6 +102,7 @@ def attribute_from(data: Plain) -> Attribute:
         data["kind"],
         data["share"],
         encoded,
+        weight=data["weight"],
         tfidf=data["tfidf"],
         zeros_count=data["zeros_count"],
     )

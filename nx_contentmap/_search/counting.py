@@ -1,67 +1,105 @@
-"""Choosing a readable number of communities from the data alone."""
+"""Choosing a readable number of communities from the data alone.
+
+Nothing here follows the user's seed, so every seed gets the same count.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from .._model.content import Content
-from .._model.network import Network
-from .._support.arrays import Floats, members, renumber
-from .._support.kmeans import kmeans
-from .embedding import Embedder, principal, unit_rows
+from .._model.evidence import Evidence
+from .._model.network import EXIT, FLOW
+from .._support.arrays import Floats, Ints, label_count, renumber
+from .._support.linear import spectrum
+from .clustering import cluster
+from .embedding import Embedding, for_groups
 
-MOST = 60
-_RANK, _STEPS = 64, 10
-_PIECES = 80
-_SAMPLE = 20_000
-# Clusters whose centres have a cosine above this are about the same thing.
-_ALIKE = 0.125
-
-
-def choose_count(
-    network: Network, content: Content | None, rng: np.random.Generator
-) -> int:
-    """Count the clear groups if there are any, and otherwise the unlike directions."""
-    if network.size < 4:
-        return 1
-    points = _points(network, content, rng)
-    count = _at_gap(points)
-    if count is None and content:  # noisy content can hide groups that links show
-        count = _at_gap(_points(network, None, rng))
-    return count or _unlike_clusters(points, rng)
+MOST = 60  # more are not read one by one
+_PIECES, _NODES_PER_PIECE = 80, 4  # enough pieces to make `MOST` groups from
+# Modularity is nearly flat around its peak, and fewer communities are easier to read.
+_NEAR_THE_PEAK = 0.97
+# Clear groups win unless they explain much less than the most modular ones do.
+_NEARLY_AS_MUCH = 0.8
+_NESTED = 0.9  # of the nodes must be with their finer group's majority
 
 
-def _points(
-    network: Network, content: Content | None, rng: np.random.Generator
-) -> Floats:
-    points = Embedder(network, content, _STEPS).points(_RANK, rng)
-    if len(points) > _SAMPLE:
-        return points[rng.choice(len(points), _SAMPLE, replace=False)]
-    return points
+class Grouping(NamedTuple):
+    modules: Ints
+    surplus: float  # positive if the evidence pays for the modules
+
+    @property
+    def count(self) -> int:
+        return label_count(self.modules)
 
 
-def _at_gap(points: Floats) -> int | None:
+def choose_grouping(embedding: Embedding, *, coarsest: bool = False) -> Grouping:
+    """Return rough modules: the clear groups if there are any, or else modular ones.
+
+    With `coarsest`, clear groups of those groups are returned where there are some.
+    """
+    evidence, rng = embedding.evidence, np.random.default_rng(0)
+    views = [p for p in (embedding.by_content, embedding.by_links) if p is not None]
+    if evidence.size < 4 or not views:
+        return Grouping(np.zeros(evidence.size, np.intp), 0.0)
+
+    def judged(modules: Ints) -> Grouping:
+        modules = renumber(modules)
+        return Grouping(modules, evidence.surplus(modules))
+
+    clear = [
+        judged(cluster(for_groups(points, count), count, rng))
+        for points in views
+        for count in _gaps(points)
+    ]
+    pieces = min(_PIECES, max(evidence.size // _NODES_PER_PIECE, 2))
+    both = for_groups(np.hstack(views), _PIECES // 4)
+    chosen = judged(
+        _most_modular(evidence, renumber(cluster(both, pieces, rng, quick=True)))
+    )
+    if clear:
+        best = max(clear, key=lambda grouping: grouping.surplus)
+        if best.surplus >= chosen.surplus - (1 - _NEARLY_AS_MUCH) * abs(chosen.surplus):
+            chosen = best
+    if coarsest:
+        above = [
+            g for g in clear if g.surplus > 0 and _nests(chosen.modules, g.modules)
+        ]
+        chosen = min([chosen, *above], key=lambda grouping: grouping.count)
+    return chosen
+
+
+def _gaps(points: Floats) -> list[int]:
     """Clear groups span one dimension fewer than their count; then variance drops."""
-    variances = principal(points, 1)[1][: min(MOST, len(points) // 3 + 1)]
+    variances = np.append(spectrum(points)[0], 0)[: min(MOST, len(points) // 3 + 1)]
     if len(variances) < 2 or variances[0] < 1e-6:
-        return None
+        return []
     counts = np.arange(2, len(variances) + 1)
     drops = variances[:-1] / (variances[1:] + 1e-3 * variances.sum())
-    # Chance drops are larger early in the spectrum.
-    clarity = (drops - 1) * np.sqrt(counts) / 4
-    return int(counts[clarity.argmax()]) if clarity.max() > 1 else None
+    # Chance drops are larger early in the spectrum: up to 1 + 4 / √count.
+    return counts[(drops - 1) * np.sqrt(counts) > 4].tolist()
 
 
-def _unlike_clusters(points: Floats, rng: np.random.Generator) -> int:
-    """Cut the points into many pieces, and join the most alike until none are."""
-    if not (np.abs(points) > 0.05).any():
-        return 1
-    pieces = renumber(kmeans(points, min(_PIECES, len(points) // 2), rng).labels)
-    sums = members(pieces, pieces.max() + 1) @ points
-    while len(sums) > 1:
-        centres = unit_rows(sums.copy())
-        cosines = np.tril(centres @ centres.T, -1)
-        later, earlier = np.unravel_index(cosines.argmax(), cosines.shape)
-        if cosines[later, earlier] < _ALIKE:
-            break
-        sums[earlier] += sums[later]
-        sums = np.delete(sums, later, axis=0)
-    return min(len(sums), MOST)
+def _most_modular(evidence: Evidence, pieces: Ints) -> Ints:
+    """Join pieces greedily, and return the fewest groups near the best modularity."""
+    coarse = evidence.planted.aggregate(pieces)
+    strength = coarse.rates[FLOW]
+    gains = coarse.links.toarray() - 2 * np.outer(strength, strength)
+    np.fill_diagonal(gains, -np.inf)
+    owners = np.arange(coarse.size)
+    steps = [owners]
+    modularities = [(strength - coarse.rates[EXIT] - strength**2).sum()]
+    for _ in range(coarse.size - 1):
+        kept, gone = np.unravel_index(gains.argmax(), gains.shape)
+        modularities.append(modularities[-1] + gains[kept, gone])
+        gains[kept] = gains[:, kept] = gains[kept] + gains[gone]
+        gains[gone] = gains[:, gone] = -np.inf
+        steps.append(owners := np.where(owners == gone, kept, owners))
+    readable = np.array(modularities[-MOST:])
+    near = (readable >= _NEAR_THE_PEAK * readable.max() - 1e-12).nonzero()[0]
+    return steps[-MOST:][near[-1]][pieces]
+
+
+def _nests(fine: Ints, coarse: Ints) -> bool:
+    width = label_count(coarse)
+    shared = np.bincount(fine * width + coarse, minlength=label_count(fine) * width)
+    return bool(shared.reshape(-1, width).max(axis=1).sum() >= _NESTED * len(fine))

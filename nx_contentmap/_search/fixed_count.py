@@ -1,162 +1,148 @@
-"""Exactly so many modules: a good start, and then moves that keep the count."""
+"""Exactly so many modules: several starts, judged by all the evidence."""
 
 import numpy as np
 
-from .._engine.partition import Partition
-from .._engine.sweeps import FixedCountSweeper, within_quota
-from .._model.codelength import TOLERANCE, codelength
-from .._model.content import Content
-from .._model.network import Network
-from .._support.arrays import Ints, entry_rows, label_count, renumber, run_starts
-from .._support.kmeans import centres_of, kmeans, nearest, refine
-from .embedding import Embedder, principal, unit_rows
-from .merging import merge_small, merge_to_count
-from .recursive import grow_modules, recursive_search
+from .._engine.constraints import FREE, Constraints
+from .._engine.merging import Merger
+from .._engine.repair import enforce, enforce_and_settle
+from .._engine.sweeps import grow_modules, settle
+from .._model.evidence import Evidence
+from .._model.planted import priced, usual_fit
+from .._support.arrays import Floats, Ints, label_count, renumber
+from .._support.kmeans import centres_of, refine
+from .._support.matching import pair_by_overlap
+from .clustering import cluster, polish, views
+from .embedding import Embedding
 
-# Past either of these, nodes × count is avoided: modules are merged down to the count,
-# and nodes look at neighbouring modules only.
-_MOST_CLUSTERED = 100
-_MOST_CELLS = 200_000_000
-_LARGE = 1_000_000  # link ends
-_VISITS = 80  # to neighbours, by each node of a large graph, beyond three steps
-_RESTARTS = 8
-_SAMPLE = 20_000  # points that place the centres
-_MOST_PASSES = 20
-_MOST_SWEEPS = 10
-_NEGLIGIBLE = 1e-3
-_SMALL = 1000  # nodes; below this, passes go on until no move is left
-_GROWING_ROUNDS = 10
+# A table of nodes × modules, or values × modules, is made only within these.
+_MOST_CLUSTERED, _MOST_CELLS = 200, 50_000_000
+# From about here, modules are small enough for merging to do as well as clustering.
+_FEWEST_MERGED = 30
+# Any sparse graph has some cuts that few links cross, and a start that is made from
+# the links finds them. So it has to beat one from rich content by this factor.
+CLEARLY = 1.1
+_SEEDING_SWEEPS = 2
+_MERGED_AT_ONCE = 3  # the factor by which the count falls before nodes move again
 
 
-def fixed_count_search(
-    network: Network,
-    content: Content | None,
-    count: int,
-    min_size: int,
-    rng: np.random.Generator,
-    start: Ints | None = None,
+def count_search(
+    embedding: Embedding, constraints: Constraints, rng: np.random.Generator
 ) -> Ints:
-    """Return `count` modules of `min_size` nodes at least.
+    """Return the best modules of the given count that meet the constraints."""
+    evidence, count = embedding.evidence, constraints.count
+    assert count is not None
+    found = []
+    if fits_a_table(evidence, count):
+        found.append(_clustered(embedding, constraints, rng))
+    if not found or count >= _FEWEST_MERGED or constraints.connected:
+        found.append(_merged(evidence, constraints, rng))
+    return best_of(found, embedding, count)
 
-    `content` is unweighted: it places the nodes that have no flow. In `start`, new
-    nodes have negative numbers.
-    """
-    if count in (1, network.size):
-        return np.arange(network.size) % count
-    few = count <= _MOST_CLUSTERED and count * network.size <= _MOST_CELLS
-    starts = []
-    if start is not None:
-        modules = complete(start)
-        if len(np.unique(start[start >= 0])) >= count:
-            modules = merge_small(network, content, modules, 1, counted=start >= 0)
-        starts.append(_resize(network, content, modules, count, rng))
-    else:
-        if few:
-            starts.append(_clustered(network, content, count, rng))
-        # On links alone, merged modules often code better than clusters do.
-        if not few or not content:
-            modules = recursive_search(network.without_content(), rng)
-            starts.append(_resize(network, content, modules, count, rng))
-    found = [
-        settle(
-            network,
-            _fill(network, modules, count, min_size),
-            min_size,
-            rng,
-            anywhere=few,
-        )
-        for modules in starts
-    ]
+
+def fits_a_table(evidence: Evidence, count: int) -> bool:
+    values = sum(field.counts.shape[1] for field in evidence.fields)
     return (
-        min(found, key=lambda modules: codelength(network, modules))
-        if found[1:]
-        else found[0]
+        count <= _MOST_CLUSTERED and count * max(evidence.size, values) <= _MOST_CELLS
     )
 
 
-def complete(start: Ints) -> Ints:
-    """Give each node that a start leaves out a module of its own."""
-    return renumber(np.where(start < 0, len(start) + np.arange(len(start)), start))
+def best_of(found: list[Ints], embedding: Embedding, count: int) -> Ints:
+    """Choose by gain. The first is the one that content led, if content can."""
+    return found[_best(found, embedding, count)]
 
 
-def settle(
-    network: Network,
-    modules: Ints,
-    min_size: int,
-    rng: np.random.Generator,
-    *,
-    anywhere: bool = False,
+def _best(found: list[Ints], embedding: Embedding, count: int) -> int:
+    if len(found) == 1:
+        return 0
+    gains = [embedding.evidence.gain(modules) for modules in found]
+    if fits_a_table(embedding.evidence, count) and embedding.content_spans(count):
+        gains[0] *= CLEARLY
+    return int(np.argmax(gains))
+
+
+def clustered_start(
+    embedding: Embedding, count: int, rng: np.random.Generator, pins: Ints | None = None
 ) -> Ints:
-    """Move nodes while that helps, without changing the number of modules."""
-    partition = Partition(network, modules, label_count(modules))
-    negligible = TOLERANCE if network.size < _SMALL else _NEGLIGIBLE
-    # A move changes its modules' codebooks, and so the best place for nodes far away.
-    for _ in range(_MOST_PASSES):
-        sweeper = FixedCountSweeper(
-            partition, rng, min_size=min_size, anywhere=anywhere
+    """Cluster each view of the nodes, and polish the best. A cluster may be empty."""
+    all_points = list(views(embedding, count))
+    if not all_points:
+        return np.arange(embedding.evidence.size) % count
+    # The other views seldom win against rich content, so one try of each will do.
+    rich = embedding.content_spans(count)
+    found = [
+        _around_pins(
+            points, cluster(points, count, rng, quick=rich and number > 0), count, pins
         )
-        if sweeper.run(_MOST_SWEEPS, negligible / 10) <= 10 * negligible:
-            break
-    return partition.modules
+        for number, points in enumerate(all_points)
+    ]
+    best = _best(found, embedding, count)
+    return polish(embedding, all_points[best], found[best], count, pins)
+
+
+def _around_pins(points: Floats, labels: Ints, count: int, pins: Ints | None) -> Ints:
+    """Cluster again from each label's nodes, and from the clusters that none claims."""
+    if pins is None:
+        return labels
+    pinned, known = pins != FREE, label_count(pins)
+    claimed = np.isin(np.arange(count), pair_by_overlap(pins[pinned], labels[pinned]))
+    others = np.lexsort((-np.bincount(labels, minlength=count), claimed))[
+        : count - known
+    ]
+    centres = np.vstack(
+        [
+            centres_of(points[pinned], pins[pinned], known),
+            centres_of(points, labels, count)[others],
+        ]
+    )
+    return np.where(pinned, pins, refine(points, centres, steps=2).labels)
 
 
 def _clustered(
-    network: Network, content: Content | None, count: int, rng: np.random.Generator
+    embedding: Embedding, constraints: Constraints, rng: np.random.Generator
 ) -> Ints:
-    rank, steps = 128, 20
-    if network.links.nnz >= _LARGE:
-        # Less is nearly as true, and denser graphs need fewer steps.
-        rank, steps = 64, min(3 + _VISITS * network.size // network.links.nnz, 10)
-    embedder = Embedder(network, content, steps)
-    points = embedder.points(max(rank, 2 * count), rng)
-    points = unit_rows(principal(points, 3 * count)[0])
-    sample = points
-    if len(points) > _SAMPLE:
-        sample = points[rng.choice(len(points), _SAMPLE, replace=False)]
-    fits = [kmeans(sample, count, rng) for _ in range(_RESTARTS)]
-    labels = nearest(points, min(fits, key=lambda fit: fit.inertia).centres)
-    for _ in range(2 * embedder.is_rich):
-        both = np.hstack([points, embedder.affinities(labels, count) / 2])
-        labels = refine(both, centres_of(both, labels, count), steps=10).labels
-    return labels
+    evidence = embedding.evidence
+    assert constraints.count is not None
+    modules = renumber(
+        clustered_start(embedding, constraints.count, rng, constraints.fixed)
+    )
+    if constraints.hold(evidence.planted, modules):
+        return modules
+    network = evidence.network(modules)
+    return enforce_and_settle(
+        network, network.content, modules, constraints, rng, anywhere=True
+    )
 
 
-def _resize(
-    network: Network,
-    content: Content | None,
+def _merged(
+    evidence: Evidence, constraints: Constraints, rng: np.random.Generator
+) -> Ints:
+    """Grow small modules, and merge them in stages. Nothing here is nodes × count."""
+    count = constraints.count
+    assert count is not None
+    fit = usual_fit(count)
+    modules = grow_modules(priced(evidence.planted, fit), rng, _SEEDING_SWEEPS)
+    while True:
+        network = evidence.network(modules, fit)
+        modules = renumber(settle(network, modules, 0, rng, passes=1))
+        goal = label_count(modules) // _MERGED_AT_ONCE
+        if goal <= count:
+            break
+        merger = Merger(
+            network, network.content, modules, connected=constraints.connected
+        )
+        merger.merge_to(goal)
+        modules = merger.modules
+        if label_count(modules) > goal:  # only separate components are left
+            break
+    modules = enforce(network, network.content, modules, constraints, rng)
+    return from_start(evidence, modules, constraints, rng)
+
+
+def from_start(
+    evidence: Evidence,
     modules: Ints,
-    count: int,
+    constraints: Constraints,
     rng: np.random.Generator,
 ) -> Ints:
-    if label_count(modules) < count:
-        modules = grow_modules(network.within(modules).without_content(), rng, 1)
-    if label_count(modules) < count:
-        modules = np.arange(network.size)
-    return merge_to_count(network, content, modules, count)
-
-
-def _fill(network: Network, modules: Ints, count: int, min_size: int) -> Ints:
-    """Bring every module up to `min_size`, with nodes that others can spare."""
-    modules = modules.copy()
-    links = network.links
-    for _ in range(_GROWING_ROUNDS):
-        spare = np.bincount(modules, minlength=count) - min_size
-        if spare.min() >= 0:
-            return modules
-        nodes, targets = entry_rows(links), modules[links.indices]
-        offers = (spare[modules[nodes]] > 0) & (spare[targets] < 0)
-        nodes, targets = nodes[offers], targets[offers]
-        if not len(nodes):
-            break
-        going = run_starts(nodes)
-        going[going] = within_quota(targets[going], -spare[targets[going]])
-        going[going] = within_quota(modules[nodes[going]], spare[modules[nodes[going]]])
-        modules[nodes[going]] = targets[going]
-
-    # Where no neighbour is left, take the nodes whose moves matter least.
-    spare = np.bincount(modules, minlength=count) - min_size
-    nodes = np.lexsort((modules, network.flow))
-    nodes = nodes[within_quota(modules[nodes], spare[modules[nodes]])]
-    targets = np.arange(count).repeat(np.maximum(-spare, 0))
-    modules[nodes[: len(targets)]] = targets
-    return modules
+    network = evidence.network(modules)
+    return enforce_and_settle(network, network.content, modules, constraints, rng)

@@ -3,14 +3,20 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from .._engine.partition import Partition
-from .._engine.sweeps import Sweeper
+from .._engine.sweeps import Sweeper, grow_modules
 from .._model.codelength import TOLERANCE, codelength
 from .._model.content import Content
 from .._model.network import Network
-from .._support.arrays import Ints, Sparse, entry_rows, label_count, renumber
+from .._support.arrays import (
+    Ints,
+    components,
+    entry_rows,
+    label_count,
+    per_group,
+    renumber,
+)
 from .crossover import cross
 
 _MOST_SWEEPS = 12
@@ -47,10 +53,10 @@ def recursive_search(
     network: Network, rng: np.random.Generator, start: Ints | None = None
 ) -> Ints:
     """Return a partition that codes no worse than `start`, nor than one module."""
-    small = network.links.nnz - network.size < 2 * _SMALL
-    effort = _THOROUGH if small else _ON_CONTENT if network.content else _ON_LINKS
     if start is not None:
-        return _descend(network, start, rng, effort)
+        return improve(network, start, rng)
+    effort = _effort_for(network)
+    small = effort is _THOROUGH
     singles = rng.permutation(network.size)
     if not network.content:
         start = singles
@@ -75,6 +81,17 @@ def recursive_search(
     if len(found) == 1:
         return found[0]
     return min(found, key=lambda modules: codelength(network, modules))
+
+
+def improve(network: Network, start: Ints, rng: np.random.Generator) -> Ints:
+    """Return a partition near `start` that codes no worse, within the network's limits."""
+    return _descend(network, start, rng, _effort_for(network))
+
+
+def _effort_for(network: Network) -> _Effort:
+    if network.links.nnz - network.size < 2 * _SMALL:
+        return _THOROUGH
+    return _ON_CONTENT if network.content else _ON_LINKS
 
 
 def _seed(network: Network, rng: np.random.Generator, sweeps: int) -> Ints:
@@ -105,25 +122,6 @@ def _is_one_category(content: Content) -> bool:
     return bool(np.diff(content.values.indptr).max() <= 1)
 
 
-def grow_modules(
-    network: Network,
-    rng: np.random.Generator,
-    sweeps: int,
-    negligible: float = TOLERANCE,
-) -> Ints:
-    """Return the modules that so many sweeps make of single nodes."""
-    # Ties go to the lowest module number, so the numbers are drawn at random.
-    partition = Partition(network, rng.permutation(network.size))
-    Sweeper(partition, rng).run(sweeps, negligible)
-    return renumber(partition.modules)
-
-
-def components(links: Sparse) -> Ints:
-    """Label the connected components of symmetric links."""
-    # On symmetric links strong components are the same, and need no transpose.
-    return csgraph.connected_components(links, connection="strong")[1]
-
-
 def _descend(
     network: Network, start: Ints, rng: np.random.Generator, effort: _Effort
 ) -> Ints:
@@ -136,7 +134,8 @@ def _descend(
         idle = idle + 1 if gain <= effort.round else 0
         if idle == effort.idle_rounds:
             break
-    return _against_components(network, renumber(partition.modules))
+    modules = renumber(partition.modules)
+    return modules if network.limits else _against_components(network, modules)
 
 
 def _round(
@@ -167,7 +166,7 @@ def _move_groups(
     for level in range(_MOST_LEVELS):
         owners = groups[owners]
         coarse = partition.network.aggregate(groups)
-        partition.regroup(coarse, _per_group(partition.modules, groups))
+        partition.regroup(coarse, per_group(partition.modules, groups))
         gain = _sweep(partition, rng, effort)
         saved += gain
         if level and gain <= effort.level:
@@ -177,20 +176,13 @@ def _move_groups(
     return saved
 
 
-def _per_group(modules: Ints, groups: Ints) -> Ints:
-    """Return the module of each group of nodes."""
-    homes = np.empty(label_count(groups), np.intp)
-    homes[groups] = modules
-    return homes
-
-
 def _against_components(network: Network, modules: Ints) -> Ints:
     """Try what no sequence of gains leads to: cutting loose parts, and merging all."""
     pieces = components(network.within(modules).links)
     coarse = network.aggregate(pieces)
     choices = [components(coarse.links), np.arange(coarse.size)]
     if coarse.size > label_count(modules):
-        choices.append(_per_group(modules, pieces))
+        choices.append(per_group(modules, pieces))
     if network.teleported:  # or else components are no worse than one module
         choices.append(np.zeros(coarse.size, np.intp))
     return min(choices, key=lambda choice: codelength(coarse, choice))[pieces]

@@ -8,9 +8,8 @@ from .._engine.moves import best_moves
 from .._engine.partition import Partition
 from .._model.codelength import codelength
 from .._model.network import Network
-from .._support.arrays import Ints, renumber
+from .._support.arrays import Ints, components, renumber
 from .._support.progress import tick
-from .recursive import components
 
 _WIDEST_WINDOW = 256
 

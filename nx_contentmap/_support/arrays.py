@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse import csgraph
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
@@ -137,6 +138,20 @@ def keep_entries(matrix: Sparse, keep: Bools) -> Sparse:
     )
 
 
+def used_columns(rows: Sparse) -> tuple[Sparse, Ints]:
+    """Return the matrix without its empty columns, and which ones are left."""
+    if rows.shape[1] > 4 * rows.nnz:  # as wide as a hashing vectorizer's
+        used, columns = np.unique(rows.indices, return_inverse=True)
+    else:
+        marked = np.zeros(rows.shape[1], bool)
+        marked[rows.indices] = True
+        used = marked.nonzero()[0]
+        columns = rows.indices
+        if len(used) < len(marked):
+            columns = (marked.cumsum(dtype=np.int32) - 1)[columns]
+    return csr(rows.data, columns, rows.indptr, len(used)), used
+
+
 def scale_rows(matrix: Sparse, factors: Floats) -> Sparse:
     """Multiply each row by its factor."""
     return with_data(matrix, matrix.data * factors.repeat(np.diff(matrix.indptr)))
@@ -187,3 +202,44 @@ def blocks(work: Any, limit: float) -> list[slice]:
     cuts = done.searchsorted(np.arange(1, count) * (done[-1] / count)).tolist()
     pairs = zip([0, *cuts], [*cuts, len(work)], strict=True)
     return [slice(start, stop) for start, stop in pairs if start < stop]
+
+
+def components(links: Sparse) -> Ints:
+    """Label the connected components of symmetric links."""
+    # On symmetric links strong components are the same, and need no transpose.
+    return csgraph.connected_components(links, connection="strong")[1]
+
+
+def per_group(modules: Ints, groups: Ints) -> Ints:
+    """Return the module of each group of nodes."""
+    homes = np.empty(label_count(groups), np.intp)
+    homes[groups] = modules
+    return homes
+
+
+def within_quota(groups: Ints, quotas: Any, weights: Floats | None = None) -> Bools:
+    """Mark the first elements of each group, up to the quota that each one states.
+
+    An element uses up its weight of the quota, or 1.
+    """
+    order = groups.argsort(kind="stable")
+    used: Any = rank_in_run(groups[order]) + 1
+    if weights is not None:
+        sums = np.append(0, weights[order].cumsum())
+        used = sums[1:] - sums[np.arange(1, len(sums)) - used]
+    allowed = np.empty(len(groups), bool)
+    allowed[order] = used <= quotas[order]
+    return allowed
+
+
+def cut_by(modules: Ints, parts: Ints) -> Ints:
+    """Return the groups of items that share both a module and a part."""
+    keys = modules.astype(np.int64) * (parts.max(initial=0) + 1) + parts
+    return np.unique(keys, return_inverse=True)[1]
+
+
+def largest_first(modules: Ints) -> Ints:
+    """Number modules by falling size, and then by their first node."""
+    firsts = np.full(label_count(modules), len(modules))
+    np.minimum.at(firsts, modules, np.arange(len(modules)))
+    return np.lexsort((firsts, -np.bincount(modules))).argsort()[modules]

@@ -127,7 +127,9 @@ def cora_topics(depth):
 def _osmfish():
     """Cells in a slice of tissue, each linked to its six nearest."""
     places, genes, cells = (
-        pd.read_csv(DATA / "osmfish" / f"osmFISH_prep_{name}.txt", sep="\t", index_col=0)
+        pd.read_csv(
+            DATA / "osmfish" / f"osmFISH_prep_{name}.txt", sep="\t", index_col=0
+        )
         for name in ("cell_coordinates", "expression", "cell_metadata")
     )
     nearest = spatial.KDTree(places).query(places, 7)[1][:, 1:]
