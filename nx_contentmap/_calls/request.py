@@ -10,6 +10,7 @@ import numpy as np
 from .._adapters import Adapter
 from .._adapters.partitions import read_partition, read_start
 from .._engine.constraints import FREE, Constraints
+from .._model.evidence import richness
 from .._model.problem import Problem
 from .._results.content_map import ContentMap
 from .._search.bottom_up import MOST_NODES_FOR_ALL_PAIRS
@@ -22,8 +23,6 @@ from .._support.parallel import check_executor
 from .._support.progress import progress_bar
 from .advice import advise, warn_if_no_structure, warn_of_fields_left_out
 from .reading import Reading, check_content_weight, read_problem
-
-_HEAVIEST_DEFAULT_WEIGHT = 4  # beyond it, a long document would drown the links
 
 
 @dataclass(frozen=True)
@@ -196,11 +195,10 @@ def _check_all_pairs(problem: Problem) -> None:
 
 
 def _weight_for_count(problem: Problem) -> float:
-    """Weigh content by how much a node says: one category 1, a document up to 4."""
+    """Return the content weight at which a result with a count reports its bits."""
     values = sum(
         attribute.present.sum() if attribute.encoded.soft else attribute.values.nnz
         for attribute in problem.attributes
         if attribute.share
     )
-    per_node = values / max(problem.network.size, 1)
-    return round(float(np.clip(per_node**0.5, 1, _HEAVIEST_DEFAULT_WEIGHT)), 1)
+    return round(richness(values / max(problem.network.size, 1)), 1)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.codelength import module_bits
+from .._model.codelength import index_rates, module_bits
 from .._model.network import Network
 from .._support.arrays import (
     Floats,
@@ -47,7 +47,7 @@ class Partition:
         # A row a module, so one cache miss fetches it all: its rates, its part of the
         # link terms, and its enter rate.
         self._ledger = np.column_stack([*rates, *module_bits(network, rates)])
-        self._entered = float(self._ledger[:, -1].sum())
+        self._entered = index_rates(network, modules, self._ledger[:, -1])
         self._marks = np.empty(capacity, np.intp)
         self.codebooks = network.content and Codebooks(
             network.content, self.modules, capacity
@@ -126,8 +126,11 @@ class Partition:
         entered = entered - before[-1]
         leave_bits, leave_entered = bits.take(own), entered.take(own)
         bits[own], entered[own] = self._alone.take(nodes, axis=1)
-        bits += (leave_bits - plogp(self._entered)).take(rows)
-        entered += (leave_entered + self._entered).take(rows)
+        index = self._entered
+        if network.parents:
+            index = index.take(network.parents.of.take(nodes))
+        bits += (leave_bits - plogp(index)).take(rows)
+        entered += (leave_entered + index).take(rows)
         bits += plogp(entered)
         return Candidates(rows, targets, bits, own)
 
@@ -158,13 +161,24 @@ class Partition:
         np.subtract.at(self.sizes, sources, 1)
         np.add.at(self.sizes, targets, 1)
         self._marks[touched] = positions = np.arange(2 * count)
-        touched = touched[self._marks.take(touched) == positions]
+        once = (self._marks.take(touched) == positions).nonzero()[0]
+        touched = touched.take(once)
         entries = self._ledger.take(touched, axis=0).T
         costs = np.array(module_bits(network, entries[:-2]))
-        change, entered = (costs - entries[-2:]).sum(axis=1)
+        changes, entered = costs - entries[-2:]
         self._ledger[touched, -2], self._ledger[touched, -1] = costs
-        change += plogp(self._entered + entered) - plogp(self._entered)
-        self._entered += entered
+        change = changes.sum() + self._enter(nodes.take(once % count), entered)
         if self.codebooks:
             change += self.codebooks.move(nodes, sources, targets)
         return float(change)
+
+    def _enter(self, nodes: Ints, rates: Floats) -> float:
+        """Add rates to the index codebooks above these nodes; return the change."""
+        before = self._entered
+        if parents := self.network.parents:
+            self._entered = before + sum_by_label(
+                parents.of.take(nodes), rates, len(before)
+            )
+        else:
+            self._entered = before + rates.sum()
+        return float((plogp(self._entered) - plogp(before)).sum())

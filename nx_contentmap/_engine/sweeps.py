@@ -58,7 +58,7 @@ class Sweeper:
                 self._unsettled[batch] = False
                 moves = self._propose(batch)
                 if len(moves.nodes):
-                    gain += self._make(moves.only(moves.changes.argsort(kind="stable")))
+                    gain += self._make(self._in_order(moves))
             saved += gain
             if gain <= negligible:
                 break
@@ -76,6 +76,15 @@ class Sweeper:
         for half in halves:
             for block in blocks(self._work.take(half), _LARGEST_BATCH):
                 yield half[block]
+
+    def _in_order(self, moves: Moves) -> Moves:
+        """Rank moves by their gain per unit of flow.
+
+        By gain alone, a hub would leave before its light neighbours had joined it, and
+        would never become the centre of a module.
+        """
+        flow = self._partition.network.flow.take(moves.nodes)
+        return moves.only((moves.changes / (flow + TOLERANCE)).argsort(kind="stable"))
 
     def _propose(self, nodes: Ints, *, may_split: bool = True) -> Moves:
         partition = self._partition

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.arrays import Floats, Ints, label_count, plogp
+from .._support.arrays import Floats, Ints, label_count, plogp, sum_by_label
 from .network import ENTER, EXIT, FLOW, LANDING, TELEPORT, Network
 
 # Changes smaller than this many bits are rounding error.
@@ -52,9 +52,20 @@ def link_terms(network: Network, modules: Ints) -> tuple[float, float]:
         return 0.0, 0.0
     rates = network.module_rates(modules, label_count(modules))
     bits, enters = module_bits(network, rates)
-    total = plogp(enters.sum()) + bits.sum() - plogp(network.flow).sum()
-    index = plogp(enters.sum()) - plogp(enters).sum()
+    indexed = plogp(index_rates(network, modules, enters)).sum()
+    total = indexed + bits.sum() - plogp(network.flow).sum()
+    index = indexed - plogp(enters).sum()
     return float(index), float(total - index)
+
+
+def index_rates(network: Network, modules: Ints, enters: Floats) -> Floats:
+    """Return how often each index codebook is used, given the modules' enter rates."""
+    if not network.parents:
+        return enters.sum(keepdims=True)
+    homes = np.zeros(len(enters), np.intp)
+    homes[modules] = network.parents.of
+    exits = network.parents.exits
+    return exits + sum_by_label(homes, enters, len(exits))
 
 
 def codelength(network: Network, modules: Ints) -> float:

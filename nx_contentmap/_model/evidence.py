@@ -28,6 +28,13 @@ from .network import Network
 from .planted import Fit, fit_links, planted_network, priced
 from .relevance import Relevance
 
+_RICHEST = 4  # beyond it, a long document would drown the links
+
+
+def richness(values_per_node: float) -> float:
+    """Weigh content by how much a node says: one category 1, a document up to 4."""
+    return float(np.clip(values_per_node**0.5, 1, _RICHEST))
+
 
 @dataclass(frozen=True)
 class Observed:
@@ -61,6 +68,12 @@ class Observed:
 
     def among(self, nodes: Ints) -> "Observed":
         return self._shared(self.rows[nodes], self.counts[nodes], self.weight)
+
+    def floor(self, link_count: float) -> float:
+        """Return the factor at which the field weighs as its richness suggests."""
+        total = max(self.counts.data.sum(), 1)
+        beyond_one_value = richness(total / self.counts.shape[0]) - 1
+        return max(beyond_one_value * link_count / total, 1)
 
     @cached_property
     def shares(self) -> Floats:
@@ -116,8 +129,12 @@ class Evidence:
             [field.among(nodes) for field in self.fields]
         ).useful()
 
-    def content(self, modules: Ints) -> Content | None:
-        """Return the content term in bits per link, with α fitted on these modules."""
+    def content(self, modules: Ints, *, floored: bool = False) -> Content | None:
+        """Return the content term in bits per link, with α fitted on these modules.
+
+        The map equation counts every link of a dense graph as fresh evidence, and that
+        would drown a text. With `floored`, rich fields weigh enough to hold their own.
+        """
         if not self.fields:
             return None
         belonging = members(modules, label_count(modules))
@@ -127,6 +144,8 @@ class Evidence:
         pairs = zip(alphas, self.fields, strict=True)
         priors = np.concatenate([alpha * field.shares for alpha, field in pairs])
         weights = np.array([field.weight for field in self.fields])
+        if floored:
+            weights = weights * [field.floor(self.link_count) for field in self.fields]
         weights = weights / (self.link_count * np.log(2))
         widths = [field.counts.shape[1] for field in self.fields]
         term = Dirichlet(np.array(alphas), priors, weights, weights.repeat(widths))

@@ -16,7 +16,10 @@ from .._support.arrays import (
     keep_entries,
     label_count,
     members,
+    per_group,
+    renumber,
     sum_columns,
+    with_data,
 )
 from .content import Content
 
@@ -55,6 +58,13 @@ class Limits(NamedTuple):
         return Limits(loads, pins > 0, self.max_load)
 
 
+class Parents(NamedTuple):
+    """Modules one level up. Each has an index codebook of its own, for its children."""
+
+    of: Ints  # each node's parent; no link joins nodes of different parents
+    exits: Floats  # per parent
+
+
 @dataclass(frozen=True)
 class Network:
     """Nodes, or modules acting as nodes.
@@ -71,6 +81,7 @@ class Network:
     content: Content | None = None
     planted: Planted | None = None  # judges the links in place of the map equation
     limits: Limits | None = None
+    parents: Parents | None = None
 
     @property
     def size(self) -> int:
@@ -98,6 +109,20 @@ class Network:
         """
         enters = self.rates[ENTER if self.directed else EXIT]
         return bool(self.teleported or (enters > self.flow * (1 + 1e-9)).any())
+
+    def whole(self) -> Ints:
+        """Return the partition with the fewest modules that there can be."""
+        return (
+            renumber(self.parents.of) if self.parents else np.zeros(self.size, np.intp)
+        )
+
+    def slowed(self, factor: float) -> "Network":
+        """Return the network at `factor` times its Markov time."""
+        rates = self.rates.copy()
+        rates[self.crossing] *= factor
+        return replace(
+            self, links=with_data(self.links, self.links.data * factor), rates=rates
+        )
 
     def without_content(self) -> "Network":
         return replace(self, content=None)
@@ -142,4 +167,14 @@ class Network:
         links.data[diagonal] = SELF_LINK
         content = self.content and self.content.aggregate(modules, count)
         limits = self.limits and self.limits.aggregate(modules, count)
-        return replace(self, links=links, rates=rates, content=content, limits=limits)
+        parents = self.parents and self.parents._replace(
+            of=per_group(self.parents.of, modules)
+        )
+        return replace(
+            self,
+            links=links,
+            rates=rates,
+            content=content,
+            limits=limits,
+            parents=parents,
+        )

@@ -3,7 +3,7 @@
 Nothing here follows the user's seed, so every seed gets the same count.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,7 +23,8 @@ _NEARLY_AS_MUCH = 0.8
 _NESTED = 0.9  # of the nodes must be with their finer group's majority
 
 
-class Grouping(NamedTuple):
+@dataclass(frozen=True)
+class Grouping:
     modules: Ints
     surplus: float  # positive if the evidence pays for the modules
 
@@ -51,11 +52,7 @@ def choose_grouping(embedding: Embedding, *, coarsest: bool = False) -> Grouping
         for points in views
         for count in _gaps(points)
     ]
-    pieces = min(_PIECES, max(evidence.size // _NODES_PER_PIECE, 2))
-    both = for_groups(np.hstack(views), _PIECES // 4)
-    chosen = judged(
-        _most_modular(evidence, renumber(cluster(both, pieces, rng, quick=True)))
-    )
+    chosen = judged(_most_modular(evidence, np.hstack(views), rng))
     if clear:
         best = max(clear, key=lambda grouping: grouping.surplus)
         if best.surplus >= chosen.surplus - (1 - _NEARLY_AS_MUCH) * abs(chosen.surplus):
@@ -66,6 +63,15 @@ def choose_grouping(embedding: Embedding, *, coarsest: bool = False) -> Grouping
         ]
         chosen = min([chosen, *above], key=lambda grouping: grouping.count)
     return chosen
+
+
+def rough_topics(embedding: Embedding) -> Ints:
+    """Return the same kind of modules at less cost, from the content alone."""
+    points, rng = embedding.by_content, np.random.default_rng(0)
+    assert points is not None
+    if gaps := _gaps(points):
+        return renumber(cluster(for_groups(points, gaps[-1]), gaps[-1], rng))
+    return renumber(_most_modular(embedding.evidence, points, rng))
 
 
 def _gaps(points: Floats) -> list[int]:
@@ -79,8 +85,10 @@ def _gaps(points: Floats) -> list[int]:
     return counts[(drops - 1) * np.sqrt(counts) > 4].tolist()
 
 
-def _most_modular(evidence: Evidence, pieces: Ints) -> Ints:
-    """Join pieces greedily, and return the fewest groups near the best modularity."""
+def _most_modular(evidence: Evidence, points: Floats, rng: np.random.Generator) -> Ints:
+    """Cut the points into pieces, and join those while modularity is near its peak."""
+    count = min(_PIECES, max(evidence.size // _NODES_PER_PIECE, 2))
+    pieces = renumber(cluster(for_groups(points, _PIECES // 4), count, rng, quick=True))
     coarse = evidence.planted.aggregate(pieces)
     strength = coarse.rates[FLOW]
     gains = coarse.links.toarray() - 2 * np.outer(strength, strength)

@@ -21,7 +21,7 @@ from .._support.parallel import Workers
 from .bottom_up import bottom_up_search
 from .embedding import Embedding
 from .fixed_count import best_of, count_search, fits_a_table, from_start
-from .recursive import improve, recursive_search
+from .recursive import improve, recursive_search, resume
 from .regularized import fitted, regularized_search, total_bits
 from .top_down import top_down_search
 
@@ -164,7 +164,7 @@ def _without_count(
         if start is None:
             modules = regularized_search(goal.links, goal.embedding, rng)
         else:
-            modules = improve(fitted(goal.links, goal.evidence, start), start, rng)
+            modules = resume(fitted(goal.links, goal.evidence, start), start, rng)
         network = fitted(goal.links, goal.evidence, modules)
         likeness = network.content
     else:
@@ -175,7 +175,11 @@ def _without_count(
         elif method == "top_down":
             modules = top_down_search(network, rng, start)
         else:
-            modules = recursive_search(network, rng, start)
+            modules = (
+                recursive_search(network, rng)
+                if start is None
+                else resume(network, start, rng)
+            )
         modules = _completed(np.where(network.isolated, -1, modules))
     if constraints.hold(network, modules):
         return modules

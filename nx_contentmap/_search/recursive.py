@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._engine.constraints import pieces
 from .._engine.partition import Partition
 from .._engine.sweeps import Sweeper, grow_modules
 from .._model.codelength import TOLERANCE, codelength
@@ -12,6 +13,7 @@ from .._model.network import Network
 from .._support.arrays import (
     Ints,
     components,
+    cut_by,
     entry_rows,
     label_count,
     per_group,
@@ -19,79 +21,112 @@ from .._support.arrays import (
 )
 from .crossover import cross
 
-_MOST_SWEEPS = 12
-_MOST_ROUNDS = 20
-_MOST_LEVELS = 50
-_FEW_SWEEPS = 2
-_SETTLED_SEED = 2e-2  # bits that a sweep gains
+# Guards against crawling. The gains in `Effort` nearly always end a loop sooner.
+_MOST_SWEEPS, _MOST_ROUNDS, _MOST_LEVELS = 12, 20, 50
 # Below this many links a search takes milliseconds, so it can afford to be thorough.
 _SMALL = 2000
 # Up to this many, a few unlucky modules show in the total, so two drafts are crossed.
 _MODERATE = 50_000
-_FEW = 32
-_LUMP = 0.3  # of all flow
+_FEW_NODES = 32  # among so few, one module is often nearly the best
+_FEW_SWEEPS = 2  # leave seeds that are small, but past the size at which content tells
+_SETTLED_SEED = 2e-2  # bits a sweep; a seed needs no more polish than this
+# Bits. If nodes and whole modules gain less by moving, a start was near its optimum.
+_SETTLED_START = 0.25
+_LUMP = 0.3  # of all flow, in one module: the links have seen nothing there
+# Factors on the Markov time. Each is far enough from 1 to tip over the modules that
+# only just hold, and near enough to leave the sound ones standing.
+_OTHER_TIMES = (1.5, 0.6)
 
 
-class _Effort(NamedTuple):
+class Effort(NamedTuple):
     """Gains, in bits, that are too small to go on for."""
 
     sweep: float
     level: float
     round: float
-    idle_rounds: int = 1
 
 
-_THOROUGH = _Effort(TOLERANCE, TOLERANCE, TOLERANCE, idle_rounds=3)
-_ON_LINKS = _Effort(3e-3, 1e-2, 3e-2)
-# Content roughens the landscape, so late rounds find more.
-_ON_CONTENT = _Effort(1e-3, 2e-3, 2e-3)
-_DRAFT = _Effort(1e-1, 1e-1, np.inf)
-_AFTER_DRAFTS = _Effort(3e-3, 1e-2, 5e-3)
+_THOROUGH = Effort(TOLERANCE, TOLERANCE, 1e-4)
+# A round that gains under a thousandth of a typical code length is the last.
+_ON_LINKS = Effort(2e-3, 5e-3, 5e-3)
+# Content makes a round several times as costly, for the same gain.
+_ON_CONTENT = Effort(3e-3, 1e-2, 5e-3)
+_DRAFT = Effort(1e-1, 1e-1, np.inf)
+ONE_ROUND = Effort(3e-3, 1e-2, np.inf)
 
 
-def recursive_search(
-    network: Network, rng: np.random.Generator, start: Ints | None = None
+def recursive_search(network: Network, rng: np.random.Generator) -> Ints:
+    """Return a partition that codes no worse than the connected components."""
+    found = [improve(network, _start(network, rng), rng)]
+    if (
+        network.content
+        and (loose := _without_lumps(network, found[0], rng)) is not None
+    ):
+        found.append(improve(network, loose, rng))
+    if network.size <= _FEW_NODES:
+        whole = network.whole() if network.teleported else components(network.links)
+        found.append(improve(network, whole, rng))
+    modules = _shortest(network, found)
+    for factor in _OTHER_TIMES if is_small(network) else ():
+        modules = _by_another_time(network, modules, factor, rng)
+    return modules
+
+
+def improve(
+    network: Network,
+    start: Ints,
+    rng: np.random.Generator,
+    effort: Effort | None = None,
 ) -> Ints:
-    """Return a partition that codes no worse than `start`, nor than one module."""
-    if start is not None:
-        return improve(network, start, rng)
+    """Return a partition that codes no worse than `start`, within the limits."""
+    effort = effort or _effort_for(network)
+    partition = Partition(network, start)
+    _sweep(partition, rng, effort)
+    for number in range(_MOST_ROUNDS):
+        # Submodules are only proposals, so every other round saves their look-ups.
+        if _round(partition, rng, effort, by_content=number % 2 == 0) <= effort.round:
+            break
+    modules = renumber(partition.modules)
+    return modules if network.limits else _against_components(network, modules)
+
+
+def resume(network: Network, start: Ints, rng: np.random.Generator) -> Ints:
+    """Improve a start that may be nearly finished, and stop early if it proves so."""
     effort = _effort_for(network)
-    small = effort is _THOROUGH
-    singles = rng.permutation(network.size)
-    if not network.content:
-        start = singles
-    elif _is_one_category(network.content):
-        start = _cut_by_category(network.content, _seed(network, rng, _FEW_SWEEPS))
-    elif network.links.nnz > 2 * _MODERATE:
-        start = _seed(network, rng, _MOST_SWEEPS)
-    else:
-        drafts = (_draft(network, rng, n) for n in (_FEW_SWEEPS, _MOST_SWEEPS))
-        start = cross(network, *drafts)
-        effort = effort if small else _AFTER_DRAFTS
-    found = [_descend(network, start, rng, effort)]
-    if network.content:
-        # Where links see one lump, no small part gains by leaving it: so build it anew.
-        lumps = np.bincount(found[0], network.flow) > (0 if small else _LUMP)
-        if lumps.any() and (small or not _is_one_category(network.content)):
-            loose = np.where(lumps[found[0]], network.size + singles, found[0])
-            found.append(_descend(network, renumber(loose), rng, effort))
-    if network.size <= _FEW:  # here one module is often nearly the best
-        whole = components(network.links) * (not network.teleported)
-        found.append(_descend(network, whole, rng, effort))
+    if is_small(network):
+        return improve(network, start, rng)
+    partition = Partition(network, start)
+    gain = _sweep(partition, rng, effort)
+    gain += _move_groups(partition, renumber(partition.modules), rng, effort)
+    modules = renumber(partition.modules)
+    return modules if gain <= _SETTLED_START else improve(network, modules, rng)
+
+
+def is_small(network: Network) -> bool:
+    return bool(network.links.nnz - network.size < 2 * _SMALL)
+
+
+def _effort_for(network: Network) -> Effort:
+    if is_small(network):
+        return _THOROUGH
+    return _ON_CONTENT if network.content else _ON_LINKS
+
+
+def _shortest(network: Network, found: list[Ints]) -> Ints:
     if len(found) == 1:
         return found[0]
     return min(found, key=lambda modules: codelength(network, modules))
 
 
-def improve(network: Network, start: Ints, rng: np.random.Generator) -> Ints:
-    """Return a partition near `start` that codes no worse, within the network's limits."""
-    return _descend(network, start, rng, _effort_for(network))
-
-
-def _effort_for(network: Network) -> _Effort:
-    if network.links.nnz - network.size < 2 * _SMALL:
-        return _THOROUGH
-    return _ON_CONTENT if network.content else _ON_LINKS
+def _start(network: Network, rng: np.random.Generator) -> Ints:
+    if not network.content:
+        return rng.permutation(network.size)
+    if _is_one_category(network.content):
+        return _cut_by_category(network.content, _seed(network, rng, _FEW_SWEEPS))
+    if network.links.nnz > 2 * _MODERATE:
+        return _seed(network, rng, _MOST_SWEEPS)
+    drafts = (_draft(network, rng, sweeps) for sweeps in (_FEW_SWEEPS, _MOST_SWEEPS))
+    return cross(network, *drafts)
 
 
 def _seed(network: Network, rng: np.random.Generator, sweeps: int) -> Ints:
@@ -103,12 +138,15 @@ def _seed(network: Network, rng: np.random.Generator, sweeps: int) -> Ints:
     return grow_modules(network.without_content(), rng, sweeps, _SETTLED_SEED)
 
 
+def _is_one_category(content: Content) -> bool:
+    return bool(np.diff(content.values.indptr).max() <= 1)
+
+
 def _cut_by_category(content: Content, modules: Ints) -> Ints:
     """Part each module's categories: pure modules merge again at no cost in content."""
-    values = content.values
-    pairs = modules.astype(np.int64) * (values.shape[1] + 1)
-    pairs[entry_rows(values)] += values.indices + 1
-    return np.unique(pairs, return_inverse=True)[1]
+    categories = np.zeros_like(modules)
+    categories[entry_rows(content.values)] = content.values.indices + 1
+    return cut_by(modules, categories)
 
 
 def _draft(network: Network, rng: np.random.Generator, sweeps: int) -> Ints:
@@ -118,28 +156,41 @@ def _draft(network: Network, rng: np.random.Generator, sweeps: int) -> Ints:
     return renumber(partition.modules)
 
 
-def _is_one_category(content: Content) -> bool:
-    return bool(np.diff(content.values.indptr).max() <= 1)
+def _without_lumps(
+    network: Network, modules: Ints, rng: np.random.Generator
+) -> Ints | None:
+    """Dissolve the modules that no small part gains by leaving, to build them anew."""
+    assert network.content
+    if is_small(network):
+        return rng.permutation(network.size)
+    lumps = np.bincount(modules, network.flow) > _LUMP
+    if not lumps.any() or _is_one_category(network.content):
+        return None
+    singles = network.size + rng.permutation(network.size)
+    return renumber(np.where(lumps[modules], singles, modules))
 
 
-def _descend(
-    network: Network, start: Ints, rng: np.random.Generator, effort: _Effort
+def _by_another_time(
+    network: Network, modules: Ints, factor: float, rng: np.random.Generator
 ) -> Ints:
-    partition = Partition(network, start)
-    _sweep(partition, rng, effort)
-    idle = 0
-    for number in range(_MOST_ROUNDS):
-        # Submodules are only proposals, so every other round saves their look-ups.
-        gain = _round(partition, rng, effort, by_content=number % 2 == 0)
-        idle = idle + 1 if gain <= effort.round else 0
-        if idle == effort.idle_rounds:
-            break
-    modules = renumber(partition.modules)
-    return modules if network.limits else _against_components(network, modules)
+    """Search at another Markov time, come back, and keep what is better.
+
+    Some changes gain only together, such as a hub that leaves its module and takes
+    in several small ones. At another time, the first of them gains on its own.
+    """
+    shifted = improve(network.slowed(factor), modules, rng, ONE_ROUND)
+    if (
+        label_count(cut_by(modules, shifted))
+        == label_count(shifted)
+        == label_count(modules)
+    ):
+        return modules
+    back = improve(network, shifted, rng)
+    return _shortest(network, [modules, back, cross(network, modules, back)])
 
 
 def _round(
-    partition: Partition, rng: np.random.Generator, effort: _Effort, *, by_content: bool
+    partition: Partition, rng: np.random.Generator, effort: Effort, *, by_content: bool
 ) -> float:
     """Move submodules, and then single nodes; return the gain."""
     inside = partition.network.within(partition.modules)
@@ -150,15 +201,17 @@ def _round(
     return gain + _sweep(partition, rng, effort)
 
 
-def _sweep(partition: Partition, rng: np.random.Generator, effort: _Effort) -> float:
+def _sweep(partition: Partition, rng: np.random.Generator, effort: Effort) -> float:
     # Teleportation ties unlinked modules too, but it tells only among a few large ones.
     network = partition.network
-    anywhere = bool(network.teleported) and network.size <= _FEW
+    anywhere = (
+        bool(network.teleported) and network.size <= _FEW_NODES and not network.parents
+    )
     return Sweeper(partition, rng, anywhere=anywhere).run(_MOST_SWEEPS, effort.sweep)
 
 
 def _move_groups(
-    partition: Partition, groups: Ints, rng: np.random.Generator, effort: _Effort
+    partition: Partition, groups: Ints, rng: np.random.Generator, effort: Effort
 ) -> float:
     """Move submodules, then the modules that they form, and so on; return the gain."""
     network, saved = partition.network, 0.0
@@ -178,11 +231,11 @@ def _move_groups(
 
 def _against_components(network: Network, modules: Ints) -> Ints:
     """Try what no sequence of gains leads to: cutting loose parts, and merging all."""
-    pieces = components(network.within(modules).links)
-    coarse = network.aggregate(pieces)
+    parts = pieces(network, modules)
+    coarse = network.aggregate(parts)
     choices = [components(coarse.links), np.arange(coarse.size)]
     if coarse.size > label_count(modules):
-        choices.append(per_group(modules, pieces))
+        choices.append(per_group(modules, parts))
     if network.teleported:  # or else components are no worse than one module
-        choices.append(np.zeros(coarse.size, np.intp))
-    return min(choices, key=lambda choice: codelength(coarse, choice))[pieces]
+        choices.append(coarse.whole())
+    return _shortest(coarse, choices)[parts]

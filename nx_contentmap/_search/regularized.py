@@ -9,36 +9,48 @@ from .._model.evidence import Evidence
 from .._model.network import Network
 from .._support.arrays import Ints, renumber
 from .clustering import polish
-from .counting import choose_grouping
+from .counting import rough_topics
 from .embedding import Embedding, for_groups
 from .fixed_count import fits_a_table
-from .recursive import improve, recursive_search
+from .recursive import ONE_ROUND, improve, is_small, recursive_search
+
+# Bits a link. Polishing the topics gains less than this on the fine modules.
+_WITHIN_REACH = 1.0
 
 
 def regularized_search(
     links: Network, embedding: Embedding, rng: np.random.Generator
 ) -> Ints:
-    """Return the better of a fine start and a coarse one, each improved."""
+    """Improve the better of two starts: the links' fine modules, and a few topics.
+
+    No sequence of small gains leads from either of them to the other.
+    """
     evidence = embedding.evidence
+
+    def bits(modules: Ints) -> float:
+        return total_bits(links, evidence, modules)
+
     starts = [recursive_search(links, rng)]
-    if not evidence.fields:
-        return starts[0]
-    # No sequence of small gains leads from the fine modules to a few large topics.
-    coarse = choose_grouping(embedding)
-    if (
-        coarse.count > 1
-        and embedding.by_content is not None
-        and fits_a_table(evidence, coarse.count)
-    ):
-        points = for_groups(embedding.by_content, coarse.count)
-        starts.append(renumber(polish(embedding, points, coarse.modules, coarse.count)))
-    found = [improve(fitted(links, evidence, start), start, rng) for start in starts]
-    return min(found, key=lambda modules: total_bits(links, evidence, modules))
+    if embedding.by_content is not None:
+        topics = rough_topics(embedding)
+        count = int(topics.max()) + 1
+        if (
+            fits_a_table(evidence, count)
+            and bits(topics) < bits(starts[0]) + _WITHIN_REACH
+        ):
+            points = for_groups(embedding.by_content, count)
+            starts.append(renumber(polish(embedding, points, topics, count)))
+    if is_small(links):
+        return min(
+            (improve(fitted(links, evidence, s), s, rng) for s in starts), key=bits
+        )
+    start = min(starts, key=bits) if starts[1:] else starts[0]
+    return improve(fitted(links, evidence, start), start, rng, ONE_ROUND)
 
 
 def fitted(links: Network, evidence: Evidence, modules: Ints) -> Network:
     """Return the network to search, with α fitted on these modules."""
-    return replace(links, content=evidence.content(modules))
+    return replace(links, content=evidence.content(modules, floored=True))
 
 
 def total_bits(links: Network, evidence: Evidence, modules: Ints) -> float:
