@@ -15,7 +15,7 @@ from .._support.linear import Projection, normalised, principal_axes
 
 # Beyond these many links' values, the overall test gains no power worth its time.
 _SAMPLED_VALUES = 200_000
-_SIGMAS = 5  # chance passes this less than once in a million fields
+_SIGMAS = 4  # chance passes this for one field in 30,000
 _NODES_PER_COMPONENT = 10  # with fewer, some component fits the links by chance
 # The formula for chance holds for common values. Rare ones have longer tails, so a
 # doubtful field also has to beat its own shuffles, by a margin.
@@ -77,15 +77,18 @@ class Relevance:
 
     def projection(self) -> tuple[Projection, Floats]:
         """Return axes of about equal spread, and how much each one should count."""
-        plain, whitened, agreements = self._directions
+        _, whitened, agreements = self._directions
         excess = agreements - self._chance
         if self.can_tell and (kept := np.count_nonzero(excess > 0)):
             return whitened._replace(axes=whitened.axes[:, :kept]), excess[:kept]
         trust = self._overall if self.can_tell else 1
-        scaled = plain._replace(
-            axes=plain.axes / np.float32(np.sqrt(self._present.sum()))
-        )
-        return scaled, np.full(plain.axes.shape[1], trust)
+        plain = self.plain_projection()
+        return plain, np.full(plain.axes.shape[1], trust)
+
+    def plain_projection(self) -> Projection:
+        """Return the field's principal axes, which owe nothing to the links."""
+        plain = self._directions.plain
+        return plain._replace(axes=plain.axes / np.float32(self._present.sum() ** 0.5))
 
     @cached_property
     def _links(self) -> Sparse:
@@ -118,7 +121,9 @@ class Relevance:
         links, size = self._links, rows.shape[0]
         sources = entry_rows(links)
         once = (sources < links.indices).nonzero()[0]
-        once = once[:: 1 + len(once) * rows.nnz // size // _SAMPLED_VALUES]
+        lengths = np.diff(rows.indptr).astype(np.int64)
+        work = int(lengths @ np.diff(links.indptr)) // 2
+        once = once[:: 1 + work // _SAMPLED_VALUES]
         first, second = sources[once], links.indices[once]
         mean = row_sums(rows.T) / size
         along, common = rows @ mean, mean @ mean

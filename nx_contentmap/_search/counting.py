@@ -20,6 +20,9 @@ _PIECES, _NODES_PER_PIECE = 80, 4  # enough pieces to make `MOST` groups from
 _NEAR_THE_PEAK = 0.97
 # Clear groups win unless they explain much less than the most modular ones do.
 _NEARLY_AS_MUCH = 0.8
+# Past the peak, only groups with less than this share of the nodes are given up.
+# Modularity counts links, and would hardly mind joining large groups that have few.
+_SIZEABLE = 0.05
 _NESTED = 0.9  # of the nodes must be with their finer group's majority
 
 
@@ -90,21 +93,33 @@ def _most_modular(evidence: Evidence, points: Floats, rng: np.random.Generator) 
     count = min(_PIECES, max(evidence.size // _NODES_PER_PIECE, 2))
     pieces = renumber(cluster(for_groups(points, _PIECES // 4), count, rng, quick=True))
     coarse = evidence.planted.aggregate(pieces)
-    strength = coarse.rates[FLOW]
-    gains = coarse.links.toarray() - 2 * np.outer(strength, strength)
-    np.fill_diagonal(gains, -np.inf)
+    strength = coarse.rates[FLOW].copy()
+    links, shares = coarse.links.toarray(), np.bincount(pieces) / len(pieces)
     owners = np.arange(coarse.size)
     steps = [owners]
     modularities = [(strength - coarse.rates[EXIT] - strength**2).sum()]
     for _ in range(coarse.size - 1):
+        gains = _joining_gains(links, strength, shares)
         kept, gone = np.unravel_index(gains.argmax(), gains.shape)
+        if gains[kept, gone] == -np.inf:
+            break
         modularities.append(modularities[-1] + gains[kept, gone])
-        gains[kept] = gains[:, kept] = gains[kept] + gains[gone]
-        gains[gone] = gains[:, gone] = -np.inf
+        for sums in (links, links.T, strength, shares):
+            sums[kept] += sums[gone]
+            sums[gone] = 0
         steps.append(owners := np.where(owners == gone, kept, owners))
     readable = np.array(modularities[-MOST:])
     near = (readable >= _NEAR_THE_PEAK * readable.max() - 1e-12).nonzero()[0]
     return steps[-MOST:][near[-1]][pieces]
+
+
+def _joining_gains(links: Floats, strength: Floats, shares: Floats) -> Floats:
+    """Return the modularity that each pair gains by joining, or −∞ if it may not."""
+    by_chance = 2 * np.outer(strength, strength)
+    smaller = np.minimum.outer(shares, shares)
+    apart = (smaller >= _SIZEABLE) & (links < by_chance)
+    barred = apart | (smaller == 0) | np.eye(len(shares), dtype=bool)
+    return np.where(barred, -np.inf, links - by_chance)
 
 
 def _nests(fine: Ints, coarse: Ints) -> bool:

@@ -68,6 +68,14 @@ class Embedding:
             parts.append(projection.along(np.diag(scales)[:, kept]).points())
         return unit_rows(np.hstack(parts))
 
+    @cached_property
+    def by_content_alone(self) -> Floats:
+        """The content as it is, for links so noisy that averaging would blur it."""
+        pairs = zip(self.evidence.fields, self.evidence.relevances, strict=True)
+        parts = [test.plain_projection().points() * f.weight**0.5 for f, test in pairs]
+        points = np.hstack(parts)
+        return unit_rows(points / max(np.abs(points).max(initial=0), 1e-30))
+
     def content_spans(self, count: int) -> bool:
         """Whether content alone has the dimensions to tell this many groups apart."""
         return self.by_content is not None and self.by_content.shape[1] >= count - 1

@@ -12,7 +12,7 @@ from .._support.arrays import Floats, Ints, label_count, renumber
 from .._support.kmeans import centres_of, refine
 from .._support.matching import pair_by_overlap
 from .clustering import cluster, polish, views
-from .embedding import Embedding
+from .embedding import Embedding, for_groups
 
 # A table of nodes × modules, or values × modules, is made only within these.
 _MOST_CLUSTERED, _MOST_CELLS = 200, 50_000_000
@@ -76,7 +76,14 @@ def clustered_start(
         for number, points in enumerate(all_points)
     ]
     best = _best(found, embedding, count)
-    return polish(embedding, all_points[best], found[best], count, pins)
+    points, labels = all_points[best], found[best]
+    # Modules that do not pay for themselves may be the links' noise.
+    if embedding.by_content is not None and embedding.evidence.surplus(labels) <= 0:
+        own = for_groups(embedding.by_content_alone, count)
+        other = _around_pins(own, cluster(own, count, rng), count, pins)
+        if embedding.evidence.gain(other) > embedding.evidence.gain(labels):
+            points, labels = own, other
+    return polish(embedding, points, labels, count, pins)
 
 
 def _around_pins(points: Floats, labels: Ints, count: int, pins: Ints | None) -> Ints:

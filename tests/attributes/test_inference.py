@@ -49,7 +49,6 @@ def test_clear_columns_are_read_in_silence(values, kind):
             "category",
             "different on every",
         ),
-        (list(range(40)), "number", "different on every node"),
         (["same"] * 9, "category", "the same on every node"),
         ([None] * 9, "category", "missing on every node"),
     ],

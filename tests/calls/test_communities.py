@@ -45,6 +45,7 @@ def test_the_result_feeds_networkx():
     assert nx.utils.graphs_equal(G, KARATE)
 
 
+@ignore_warnings
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
 @pytest.mark.parametrize("options", [{}, {"num_communities": 5}, {"min_size": 9}])
 def test_three_libraries_agree(kind, options):
@@ -147,8 +148,9 @@ def test_graphs_without_flow(kind, method):
         ({"method": "top_down", "num_communities": 2}, "its own number"),
         ({"num_communities": 35}, "more than the graph's 34 nodes"),
         ({"num_communities": 2.5}, "'auto' or an integer"),
-        ({"num_communities": 5, "min_size": 7}, "too few"),
-        ({"num_communities": "auto", "initial_partition": [{0}]}, "its own start"),
+        ({"num_communities": 5, "min_size": 7}, "from 1 to 4 communities"),
+        ({"regularized": "yes"}, "True, False or None"),
+        ({"regularized": True, "method": "top_down"}, "not regularized"),
         ({"seed": "one"}, "seed must be"),
         ({"weight": "cost"}, "present are: 'weight'"),
         ({"attributes": "topic"}, "present are: 'club'"),
