@@ -1,7 +1,7 @@
 """Communities in graphs whose nodes carry words, tags, categories and numbers."""
 
 from . import metrics
-from ._attributes.fields import Category, Number, Tags, Text, Vector
+from ._attributes.fields import Category, Number, Points, Tags, Text, Vector
 from ._calls.cesna import cesna, cesna_communities
 from ._calls.communities import (
     content_map,
@@ -35,6 +35,7 @@ __all__ = [
     "InputWarning",
     "NotAPartition",
     "Number",
+    "Points",
     "ScaleWarning",
     "Sweep",
     "Tags",

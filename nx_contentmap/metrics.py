@@ -2,6 +2,7 @@
 
 Each measure takes node sets, a mapping from node to label, a list or array with a
 label per node index, an igraph clustering or cover, or one of this library's results.
+Two sides that share no node are an error.
 """
 
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ._adapters.partitions import is_group, read_pairs
+from ._adapters.partitions import common_keys, is_group, read_pairs
 from ._support.arrays import (
     Floats,
     Ints,
@@ -18,8 +19,10 @@ from ._support.arrays import (
     factorize,
     label_count,
     plogp,
+    renumber,
 )
-from ._support.errors import NotAPartition, short
+from ._support.errors import NotAPartition, refuse_foreign_table, short
+from ._support.extras import is_table
 
 __all__ = [
     "accuracy",
@@ -157,7 +160,8 @@ def adjusted_mutual_info(found: Any, truth: Any) -> float:
     Parameters
     ----------
     found, truth : communities
-        Two partitions of the same nodes.
+        Two partitions of the same nodes. A node whose label is missing on either
+        side, as None or NaN, is left out.
 
     Returns
     -------
@@ -221,12 +225,19 @@ def _table(
     if not sides[1].nodes or not (sides[0].nodes or may_find_none):
         empty = "found" if sides[1].nodes else "truth"
         raise ValueError(f"{empty} holds no nodes, so there is nothing to compare.")
-    nodes, codes = factorize(sides[0].nodes + sides[1].nodes)
-    first, second = (
-        _membership(side.communities, positions, len(nodes))
-        for side, positions in zip(
-            sides, np.split(codes, [len(sides[0].nodes)]), strict=True
+    ours, theirs = common_keys(*sides)
+    if ours and set(ours).isdisjoint(theirs):
+        raise ValueError(
+            f"found and truth share no node: the first has {short(ours[0])}, and the "
+            f"second {short(theirs[0])}. Name the nodes in the same way on both sides."
         )
+    unlabelled = [*sides[0].unlabelled, *sides[1].unlabelled] if partitions else []
+    nodes, codes = factorize([*unlabelled, *ours, *theirs])
+    skipped, *positions = np.split(codes, np.cumsum([len(unlabelled), len(ours)]))
+    del nodes[: label_count(skipped)]
+    first, second = (
+        _membership(side.communities, places - label_count(skipped), len(nodes))
+        for side, places in zip(sides, positions, strict=True)
     )
     for name, matrix in (("found", first), ("truth", second)) if partitions else ():
         times = np.bincount(matrix.indices, minlength=len(nodes))
@@ -242,12 +253,16 @@ def _table(
 
 
 def _labels_as_mapping(side: Any) -> Any:
-    if isinstance(side, list | tuple | np.ndarray) and not any(map(is_group, side)):
+    refuse_foreign_table(side, "pass one column, indexed by node")
+    is_array = hasattr(side, "__array__") and not is_table(side)
+    if (is_array or isinstance(side, list | tuple)) and not any(map(is_group, side)):
         return dict(enumerate(side))
     return side
 
 
 def _membership(communities: Ints, nodes: Ints, size: int) -> Sparse:
+    """Return communities × nodes, without the nodes that are numbered below 0."""
+    communities, nodes = renumber(communities[nodes >= 0]), nodes[nodes >= 0]
     shape = label_count(communities), size
     matrix = sparse.csr_array((np.ones(len(nodes)), (communities, nodes)), shape=shape)
     matrix.data[:] = 1  # a list may name a node twice

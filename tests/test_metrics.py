@@ -63,3 +63,30 @@ def test_what_cannot_be_compared():
     with pytest.raises(ValueError, match="truth holds no nodes"):
         metrics.purity(FOUND, [])
     assert metrics.best_match_f1([], TRUTH) == 0
+
+
+def test_sides_that_share_no_node_are_an_error():
+    with pytest.raises(ValueError, match=r"share no node.*0.*'0'"):
+        metrics.purity(FOUND, {"0": "a", "1": "b"})
+
+
+LABELS = [1, 1, 1, 2, 2, None, None]
+
+
+@pytest.mark.parametrize(
+    "truth",
+    [
+        LABELS,
+        np.array(LABELS, float),
+        np.ma.masked_invalid(np.array(LABELS, float)),
+        pd.array(LABELS, "Int64"),
+        pd.Categorical(LABELS),
+        pd.Series(LABELS, dtype="string"),
+        dict(enumerate("aaabb  ")),
+    ],
+)
+def test_a_missing_label_is_in_no_community(truth):
+    known = [{0, 1, 2}, {3, 4}]
+    assert metrics.purity(FOUND, truth) == metrics.purity(FOUND, known)
+    expected = metrics.adjusted_mutual_info([{0, 1, 2, 3}, {4}], known)
+    assert metrics.adjusted_mutual_info(FOUND, truth) == pytest.approx(expected)

@@ -94,6 +94,10 @@ class Adapter(Nodes, ABC):
     def column(self, name: Hashable) -> list[Any]:
         """Return a node attribute in node order, with None where it is absent."""
 
+    def has_column(self, name: str) -> bool:
+        """Say whether any node has this attribute."""
+        return False
+
     @abstractmethod
     def check_writable(self, name: Hashable) -> None:
         """Refuse now what `write` would refuse after a search."""
@@ -143,7 +147,7 @@ def checked_weights(values: Any, describe: Callable[[int], str]) -> Floats:
         value = value.item() if isinstance(value, np.generic) else value
         raise ValueError(
             f"{describe(bad)} has the weight {short(value)}. Weights must be finite "
-            "numbers of at least 0: mend it, or leave the weights out."
+            "numbers of at least 0: correct it, or leave the weights out."
         )
     return weights
 
@@ -170,3 +174,8 @@ def both_directions(weights: Sparse) -> Sparse:
     if (loops := weights.diagonal()).any():
         summed = summed - sparse.diags_array(loops)
     return tidy(summed)
+
+
+def mirrored(weights: Sparse) -> Sparse:
+    """Give each link, in both directions, the weight that its earlier node states."""
+    return both_directions(sparse.triu(weights, format="csr"))

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._support.arrays import Floats, Ints
-from .._support.errors import check_size, short
+from .._support.arrays import Floats, Ints, as_floats
+from .._support.errors import check_size, short, warn
+from .._support.missing import is_missing
 from .base import (
     Adapter,
     Links,
@@ -59,7 +60,7 @@ class IgraphAdapter(Adapter):
                 if is_default(weight) or not graph.ecount():
                     return None
                 raise unknown_name("edge", weight, graph.edge_attributes())
-            values = [1 if value is None else value for value in graph.es[weight]]
+            values = graph.es[weight]
         elif isinstance(weight, Iterable) and not isinstance(weight, Mapping | Set):
             values = list(weight)
             if len(values) != graph.ecount():
@@ -72,7 +73,27 @@ class IgraphAdapter(Adapter):
                 "weight must be an edge attribute's name, a sequence with a number "
                 f"per edge, or None, not {short(weight)}."
             )
-        return checked_weights(values, self._describe_edge)
+        return checked_weights(self._with_unset_as_1(values), self._describe_edge)
+
+    def _with_unset_as_1(self, values: list[Any]) -> Any:
+        """igraph has None for a weight that is not set, and NaN if a file had none."""
+        numbers = as_floats(values)
+        if not np.isnan(numbers).any():
+            return numbers
+        unset = [
+            edge
+            for edge in np.flatnonzero(np.isnan(numbers)).tolist()
+            if not isinstance(values[edge], str | list) and is_missing(values[edge])
+        ]
+        if marked := [edge for edge in unset if values[edge] is not None]:
+            warn(
+                f"{self._describe_edge(marked[0])} has the weight NaN, which igraph "
+                f"gives to an edge without one. All {len(marked):,} such edges count "
+                "as 1. Set their weights to choose otherwise."
+            )
+        for edge in unset:
+            values[edge] = 1
+        return values
 
     def _describe_edge(self, edge: int) -> str:
         source, target = (short(self.names[end]) for end in self.graph.es[edge].tuple)
@@ -84,6 +105,9 @@ class IgraphAdapter(Adapter):
         if not self.nodes:
             return []
         raise unknown_name("node", name, self.graph.vertex_attributes())
+
+    def has_column(self, name: str) -> bool:
+        return name in self.graph.vertex_attributes()
 
     def check_writable(self, name: Hashable) -> None:
         if not isinstance(name, str):

@@ -7,8 +7,13 @@ import numpy as np
 from scipy import sparse
 
 from .._support.arrays import csr, entry_rows, with_data
-from .._support.errors import check_size, short
+from .._support.errors import check_dense_size, check_size, short
+from .._support.missing import unmasked
 from .base import Adapter, Links, checked_weights, is_default, tidy
+
+# Rounding errors that may add up in one entry. They are those of single precision even
+# in a matrix of doubles, since that may be a converted one.
+_ROUNDED_STEPS = 16
 
 
 class MatrixAdapter(Adapter):
@@ -16,11 +21,14 @@ class MatrixAdapter(Adapter):
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
             raise ValueError(
                 "An adjacency matrix must be square, with a row and a column per "
-                f"node. This one has the shape {matrix.shape}."
+                f"node. This one has the shape {matrix.shape}. If its rows are "
+                "edges, pass nx.Graph(rows.tolist())."
             )
         check_size(matrix.shape[0], "nodes")
         if sparse.issparse(matrix):
             check_size(matrix.nnz // 2, "links")
+        else:
+            check_dense_size(matrix, "links", entries_each=2)
         super().__init__(matrix, range(matrix.shape[0]))
 
     def _read_links(self, weight: Any) -> Links:
@@ -31,7 +39,7 @@ class MatrixAdapter(Adapter):
             )
         size, matrix = len(self.nodes), self.graph
         if not sparse.issparse(matrix):
-            matrix = np.asarray(matrix)
+            matrix = unmasked(matrix, 0)
             if matrix.dtype.kind not in "biuf" or matrix.dtype == np.float16:
                 entries = checked_weights(
                     matrix.ravel(), lambda entry: f"Edge {divmod(entry, size)}"
@@ -62,7 +70,9 @@ class MatrixAdapter(Adapter):
         if np.array_equal(weights.data, columns.data):
             return Links(weights, False)
         # A computed matrix, such as X @ X.T, may be symmetric only up to rounding.
-        if np.allclose(weights.data, columns.data, rtol=1e-12, atol=0):
+        precision = np.float16 if self.graph.dtype == np.float16 else np.float32
+        rounding = _ROUNDED_STEPS * float(np.finfo(precision).eps)
+        if np.allclose(weights.data, columns.data, rtol=rounding, atol=0):
             return Links(with_data(weights, (weights.data + columns.data) / 2), False)
         return Links(weights, True)
 

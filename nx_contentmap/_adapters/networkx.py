@@ -1,6 +1,6 @@
 """NetworkX's four graph classes, and views of them."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from itertools import chain, repeat
 from operator import contains, methodcaller
 from typing import Any
@@ -9,7 +9,15 @@ import numpy as np
 
 from .._support.arrays import csr
 from .._support.errors import check_size, short
-from .base import Adapter, Links, checked_weights, is_default, tidy, unknown_name
+from .base import (
+    Adapter,
+    Links,
+    checked_weights,
+    is_default,
+    mirrored,
+    tidy,
+    unknown_name,
+)
 
 _values = methodcaller("values")
 
@@ -54,8 +62,19 @@ class NetworkXAdapter(Adapter):
             weights = np.ones(len(edges))
         else:
             raise unknown_name("edge", weight, _keys(edges))
-        matrix = csr(weights, targets, indptr, len(rows))
-        return Links(tidy(matrix), self.graph.is_directed())
+        matrix = tidy(csr(weights, targets, indptr, len(rows)))
+        directed = self.graph.is_directed()
+        if not directed and any(G.is_directed() for G in self._viewed()):
+            # Each end of an edge may show another weight. This is what `edges` lists.
+            matrix = mirrored(matrix)
+        return Links(matrix, directed)
+
+    def _viewed(self) -> Iterator[Any]:
+        """Yield the graph, and the graphs that it is a view of."""
+        graph = self.graph
+        while graph is not None:
+            yield graph
+            graph = getattr(graph, "_graph", None)
 
     def _records(self) -> list[dict[Any, Any]]:
         return [record for _, record in self.graph.nodes(data=True)]
@@ -65,6 +84,9 @@ class NetworkXAdapter(Adapter):
         if records and not any(map(contains, records, repeat(name))):
             raise unknown_name("node", name, _keys(records))
         return [record.get(name) for record in records]
+
+    def has_column(self, name: str) -> bool:
+        return any(map(contains, self._records(), repeat(name)))
 
     def check_writable(self, name: Hashable) -> None:
         if not isinstance(name, Hashable) or isinstance(name, bool):
@@ -85,6 +107,9 @@ class NetworkXAdapter(Adapter):
                 else:
                     record[name] = value
             raise
+        # Other backends keep copies of the graph there, which lack the new values.
+        for graph in self._viewed():
+            (getattr(graph, "__networkx_cache__", None) or {}).clear()
 
 
 def _keys(records: list[dict[Any, Any]]) -> list[Any]:

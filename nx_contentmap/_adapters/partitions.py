@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._support.arrays import Ints, factorize, renumber
-from .._support.errors import NotAPartition, short
+from .._support.arrays import Ints, factorize, label_count, renumber
+from .._support.errors import NotAPartition, refuse_foreign_table, short
+from .._support.extras import is_table
 from .._support.missing import is_missing
 from .base import Adapter, Nodes
 
@@ -23,13 +24,16 @@ class Pairs(NamedTuple):
     keyed_by_name: bool = False  # as a pandas index is
     # Of a result or an igraph clustering: what tables call each of `nodes`.
     names: list[Any] | None = None
+    unlabelled: Sequence[Any] = ()  # nodes that were named with a missing label
 
 
 def read_pairs(communities: Any) -> Pairs:
     """Read node sets, a mapping from node to label, or a result that holds either."""
+    refuse_foreign_table(communities, "pass one column, indexed by node")
     if hasattr(communities, "_pairs"):
         return communities._pairs()
-    communities = getattr(communities, "communities", communities)
+    if not is_table(communities):
+        communities = getattr(communities, "communities", communities)
     if hasattr(communities, "items"):  # a pandas Series is no Mapping
         return _read_mapping(communities)
     if not is_group(communities):
@@ -41,44 +45,79 @@ def read_pairs(communities: Any) -> Pairs:
         groups.append(list(group))
     labels = np.arange(len(groups)).repeat([len(group) for group in groups])
     nodes, names = list(chain.from_iterable(groups)), None
-    graph = getattr(communities, "graph", None)
+    graph: Any = getattr(communities, "graph", None)
     if hasattr(graph, "vertex_attributes") and "name" in graph.vertex_attributes():
-        names = list(map(graph.vs["name"].__getitem__, nodes))
+        names = _names_of(Nodes(range(graph.vcount()), graph.vs["name"]), nodes)
     return Pairs(nodes, renumber(labels), np.unique(labels).tolist(), names=names)
+
+
+def pairs_of(nodes: Nodes, positions: Ints, communities: Ints) -> Pairs:
+    """Return the pairs of a result: the node at each position is in that community."""
+    chosen = positions.tolist()
+    return Pairs(
+        list(map(nodes.nodes.__getitem__, chosen)),
+        communities,
+        range(label_count(communities)),
+        names=_names_of(nodes, chosen),
+    )
+
+
+def _names_of(nodes: Nodes, positions: list[int]) -> list[Any] | None:
+    return list(map(nodes.names.__getitem__, positions)) if nodes.name_index else None
 
 
 def _read_mapping(mapping: Any) -> Pairs:
     """A node whose label is missing is in no community."""
-    pairs = list(mapping.items())
     try:
-        pairs = [pair for pair in pairs if not _is_no_label(pair[1])]
+        pairs = list(mapping.items())
+        unlabelled = [node for node, label in pairs if _is_no_label(label)]
+        if unlabelled:
+            pairs = [pair for pair in pairs if not _is_no_label(pair[1])]
         labels, codes = factorize([label for _, label in pairs])
     except (TypeError, ValueError):
         raise NotAPartition(
             "A mapping must give each node one hashable label. For a mapping from "
             "label to nodes, pass its values; for a table, pass one column."
         ) from None
-    return Pairs([node for node, _ in pairs], codes, labels, hasattr(mapping, "iloc"))
+    nodes = [node for node, _ in pairs]
+    return Pairs(nodes, codes, labels, is_table(mapping), unlabelled=unlabelled)
 
 
 def _is_no_label(label: Any) -> bool:
-    return not isinstance(label, Iterable) and is_missing(label)
+    return not is_group(label) and is_missing(label)
 
 
 def locate(pairs: Pairs, graph: Nodes) -> Ints:
-    """Return the position of each of the pairs' nodes, or −1 for a stranger."""
+    """Return the position of each of the pairs' nodes, or −1 for a stranger.
+
+    Where both sides have vertex names, and share any, the names decide.
+    """
     try:
-        if pairs.names is not None and graph.name_index is not None:
-            found = graph.locate(pairs.names, by_name=True)
-        else:
-            found = graph.locate(pairs.nodes, by_name=pairs.keyed_by_name)
-        if pairs.names is not None and graph.name_index is None:
-            named = graph.locate(pairs.names)
-            if (named >= 0).sum() >= (found >= 0).sum() and not graph.is_indexed:
-                return named
+        found = graph.locate(pairs.nodes, by_name=pairs.keyed_by_name)
+        if pairs.names is None or (graph.is_indexed and graph.name_index is None):
+            return found
+        index = graph.name_index or graph.index
+        named = np.array([index.get(name, -1) for name in pairs.names], np.intp)
     except TypeError:
         raise _wrong_form(pairs.nodes) from None
-    return found
+    rivals = 1 if graph.name_index else np.count_nonzero(found >= 0)
+    return named if np.count_nonzero(named >= 0) >= rivals else found
+
+
+def common_keys(first: Pairs, second: Pairs) -> tuple[list[Any], list[Any]]:
+    """Return both sides' nodes, by name or by index as `locate` would take them."""
+    if first.names is None and second.names is None:
+        return first.nodes, second.nodes
+    if first.names is None:
+        theirs, ours = common_keys(second, first)
+        return ours, theirs
+    if second.names is not None:
+        if set(first.names).isdisjoint(second.names):
+            return first.nodes, second.nodes
+        return first.names, second.names
+    others = {*second.nodes, *second.unlabelled}
+    readings = [first.nodes, first.names][:: -1 if second.keyed_by_name else 1]
+    return max(readings, key=lambda keys: len(others.intersection(keys))), second.nodes
 
 
 def read_partition(communities: Any, graph: Adapter, *, complete: bool = True) -> Ints:
@@ -118,7 +157,8 @@ def _modules(positions: Ints, labels: Ints, graph: Nodes, *, complete: bool) -> 
 
 
 def is_group(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    single = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
+    return isinstance(value, Iterable) and not single
 
 
 def _stranger(node: Hashable, names: Sequence[Hashable]) -> NotAPartition:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Hashable
 from decimal import Decimal
+from functools import cache
 from numbers import Integral, Real
 from typing import Any
 
@@ -14,6 +15,7 @@ from .._support.errors import check_size
 from .._support.missing import is_missing
 from .column import Column, Encoded
 
+_SHORT_TEXT = 500  # characters; so few are quick to normalise, whatever they are
 _WHOLE_NUMBER = re.compile(r"(-?\d+)[.,]0{1,2}")
 # Files often turn booleans into 1 and 0, and Python holds them equal too.
 _BOOLEANS = {"true": "1", "false": "0"}
@@ -34,7 +36,24 @@ def fold(text: str) -> str:
     """Take letter case and Unicode form out of a string."""
     if text.isascii():
         return text.lower()
+    if len(text) > _SHORT_TEXT:
+        text = _long_run_of_marks().sub("\\g<0>\N{COMBINING GRAPHEME JOINER}", text)
     return unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", text).casefold())
+
+
+@cache
+def _long_run_of_marks() -> re.Pattern[str]:
+    """Normalising sorts each run of marks in quadratic time, so long ones are cut.
+
+    Unicode's stream-safe format cuts them after thirty, which no language reaches.
+    """
+    characters = map(chr, range(0x300, 0x1F000))
+    marks = "".join(
+        c
+        for c in characters
+        if unicodedata.combining(unicodedata.normalize("NFKD", c)[0])
+    )
+    return re.compile(f"[{marks}]{{30}}")
 
 
 def spelling_rule(exact: bool) -> Callable[[Any], Hashable]:
@@ -76,6 +95,7 @@ def count_values(
     uses = np.bincount(codes, amounts > 0, len(spellings))
     missing = np.fromiter(map(is_missing, spellings), bool, len(spellings))
     used = np.flatnonzero((uses > 0) & ~missing)
+    check_size(len(used), "distinct attribute values")
     keys, which = factorize(map(rule, map(spellings.__getitem__, used.tolist())))
     places = np.full(len(spellings), -1, np.int32)
     places[used] = _ranks(keys)[which]

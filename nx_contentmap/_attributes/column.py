@@ -2,10 +2,13 @@
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NoReturn
 
+import numpy as np
+
 from .._support.arrays import Bools, Floats, Ints, Sparse, factorize
-from .._support.errors import short
+from .._support.errors import check_size, short
 from .._support.missing import MOST_ITEMS, PLAIN_COLLECTIONS, is_missing, length
 
 MOST_CHARACTERS = 10_000_000
@@ -17,6 +20,22 @@ class Scale:
 
     numbers: Floats  # NaN where missing
     dates: bool = False  # then a number is its seconds since 1970
+    # Two rows: rising moments, and the seconds that clocks are ahead of UTC from each.
+    zone: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Places:
+    """The coordinates behind a field's regions, where they are few enough to show."""
+
+    coordinates: Floats  # a row per node, NaN where missing
+    geographic: bool = False
+
+    @cached_property
+    def digits(self) -> int:
+        """The decimals that resolve a hundredth of the points' extent."""
+        ends = np.nanmax(self.coordinates, axis=0), np.nanmin(self.coordinates, axis=0)
+        return int(np.ceil(2 - np.log10((ends[0] / 2 - ends[1] / 2).max() * 2 or 1)))
 
 
 @dataclass(frozen=True)
@@ -29,6 +48,23 @@ class Encoded:
     soft: bool = False  # a row is one value, spread over its near neighbours
     scale: Scale | None = None
     given: Bools | None = None  # of a vector: which rows are there, if only as zeros
+    places: Places | None = None
+    phrases: Sparse | None = None  # of text: how often a word leads to another
+
+    @property
+    def is_regions(self) -> bool:
+        return self.soft and self.scale is None
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """One attribute with a row of numbers for each node, in node order."""
+
+    name: Hashable
+    rows: Any  # a numpy or SciPy matrix, which may be the user's own
+    nodes: Sequence[Hashable]
+    labels: Sequence[Any] | None = None  # of the columns
+    given: Bools | None = None  # if some nodes have no row, and zeros stand there
 
 
 @dataclass(frozen=True)
@@ -38,6 +74,12 @@ class Column:
     name: Hashable
     values: list[Any]
     nodes: Sequence[Hashable]
+    in_table: bool = False
+
+    def as_field(self, kind: str, options: str = "") -> str:
+        """Show how the user would pass this attribute as a field."""
+        name = short(self.name)
+        return f"{kind}({f'table[{name}]' if self.in_table else name}{options})"
 
     def refuse(self, position: int, reason: str) -> NoReturn:
         raise ValueError(
@@ -48,6 +90,13 @@ class Column:
     def check_limits(self) -> None:
         """Refuse huge values before any work is spent on them."""
         kinds = set(map(type, self.values))
+        self._check_each_length(kinds)
+        if collections := set(filter(is_collection_type, kinds)):
+            rows = (value for value in self.values if type(value) in collections)
+            measure = len if collections <= PLAIN_COLLECTIONS else length
+            check_size(sum(map(measure, rows)), "attribute values")
+
+    def _check_each_length(self, kinds: set[type]) -> None:
         if kinds <= {str, *PLAIN_COLLECTIONS}:
             if max(map(len, self.values), default=0) <= MOST_ITEMS:
                 return

@@ -1,32 +1,38 @@
-"""The five ways to read a node attribute."""
+"""The six ways to read a node attribute."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from scipy import sparse
 
 from .._support import checks
 from .._support.errors import short
 from .categories import encode_categories, fold
-from .column import Column, Encoded
-from .numbers import encode_numbers
+from .column import Column, Encoded, Matrix, has_collections
+from .numbers import encode_numbers, read_numbers
+from .points import encode_points
+from .table import Tables, holds_numbers, is_data, joint_name
 from .tags import encode_tags
 from .text import ENGLISH, Tokenizer, encode_text
-from .vectors import encode_vectors
+from .vectors import encode_matrix, stack
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Field(ABC):
     _kind: ClassVar[str]
 
-    name: Hashable
+    name: Any  # or the data itself
     _: KW_ONLY
     weight: float = 1
 
     def __post_init__(self) -> None:
-        if not isinstance(self.name, Hashable):
+        if not is_data(self.name) and not isinstance(self.name, Hashable):
             raise TypeError(
-                f"A field takes a node attribute's name, not {short(self.name)}."
+                "A field takes a node attribute's name, a pandas Series or a numpy "
+                f"array, not {short(self.name)}."
             )
         checks.number("A field's weight", self.weight)
 
@@ -36,21 +42,56 @@ class Field(ABC):
             for option in fields(self)[1:]
             if getattr(self, option.name) != option.default
         ]
-        return f"{type(self).__name__}({self.name!r}{''.join(changed)})"
+        name = self.name
+        shown = f"<{type(name).__name__} {name.shape}>" if is_data(name) else repr(name)
+        return f"{type(self).__name__}({shown}{''.join(changed)})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Field) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[Any, ...]:
+        """Data has no single truth value, so it compares by identity."""
+        name = (id, id(self.name)) if is_data(self.name) else self.name
+        name = (list, *name) if isinstance(name, list) else name
+        return type(self), name, *(getattr(self, f.name) for f in fields(self)[1:])
+
+    def _from_columns(self, tables: Tables) -> Column | Matrix:
+        """Gather data that has several columns."""
+        raise ValueError(
+            f"{type(self).__name__} reads one value a node, but this data has the "
+            f"shape {self.name.shape}. Pass one column, or use Vector or Points."
+        )
 
     @abstractmethod
-    def _encode(self, column: Column) -> Encoded:
-        """Read the attribute's values."""
+    def _encode(self, values: Any, /) -> Encoded:
+        """Read a `Column`, or what `_from_columns` gave."""
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+def _as_matrix(data: Any, tables: Tables) -> Matrix:
+    """Gather columns of numbers, which may be typed as strings."""
+    if holds_numbers(data):
+        return tables.matrix(data)
+    return side_by_side(list(tables.columns(data)))
+
+
+def side_by_side(columns: list[Column]) -> Matrix:
+    names = [column.name for column in columns]
+    numbers = np.column_stack([read_numbers(column).numbers for column in columns])
+    return Matrix(joint_name(names), numbers, columns[0].nodes, names)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Category(Field):
     """One value a node, such as a string, a boolean or a code.
 
     Parameters
     ----------
-    name : hashable
-        The node attribute.
+    name : hashable, Series or array
+        The node attribute, or its values: a pandas Series that is indexed by node, or
+        an array in node order.
     weight : float, default 1
         The field's weight against the other fields.
     exact : bool, default False
@@ -76,16 +117,18 @@ class Category(Field):
         return encode_categories(column, exact=self.exact)
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Tags(Field):
     """Several values a node: a list, a set, a dict of counts, or a string of them.
 
     Strings such as "a, b", "a;b", "a|b" and "['a', 'b']" are parsed, never evaluated.
+    A DataFrame of counts, or of True and False, has a tag for each column.
 
     Parameters
     ----------
-    name : hashable
-        The node attribute.
+    name : hashable, Series or array
+        The node attribute, or its values: a pandas Series that is indexed by node, or
+        an array in node order.
     weight : float, default 1
         The field's weight against the other fields.
     separator : str, optional
@@ -115,11 +158,17 @@ class Tags(Field):
                 f"separator must be some text or None, not {short(self.separator)}."
             )
 
-    def _encode(self, column: Column) -> Encoded:
+    def _from_columns(self, tables: Tables) -> Column | Matrix:
+        counts = holds_numbers(self.name)
+        return tables.matrix(self.name) if counts else tables.lists(self.name)
+
+    def _encode(self, column: Column | Matrix) -> Encoded:
+        if isinstance(column, Matrix):
+            return encode_matrix(column)
         return encode_tags(column, separator=self.separator, exact=self.exact)
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Text(Field):
     """Words in any script, counted without regard to case.
 
@@ -128,8 +177,9 @@ class Text(Field):
 
     Parameters
     ----------
-    name : hashable
-        The node attribute.
+    name : hashable, Series or array
+        The node attribute, or its values: a pandas Series that is indexed by node, or
+        an array in node order.
     weight : float, default 1
         The field's weight against the other fields.
     tokenizer : callable, optional
@@ -168,6 +218,9 @@ class Text(Field):
                 f"not {short(words)}."
             )
 
+    def _from_columns(self, tables: Tables) -> Column:
+        return tables.lists(self.name)
+
     def _encode(self, column: Column) -> Encoded:
         words = self.stop_words
         if isinstance(words, str):
@@ -175,7 +228,7 @@ class Text(Field):
         return encode_text(column, tokenizer=self.tokenizer, stop_words=words or ())
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Number(Field):
     """A number or a date, of which near values count as similar.
 
@@ -184,8 +237,9 @@ class Number(Field):
 
     Parameters
     ----------
-    name : hashable
-        The node attribute.
+    name : hashable, Series or array
+        The node attribute, or its values: a pandas Series that is indexed by node, or
+        an array in node order.
     weight : float, default 1
         The field's weight against the other fields.
     bins : int, default 8
@@ -220,18 +274,19 @@ class Number(Field):
         )
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Vector(Field):
     """A row of numbers a node, sparse or dense.
 
-    Non-negative rows are amounts, and are used as they are. If any entry is negative,
-    the rows are points, such as embeddings: each is shared among the nearest of about
-    √n regions, so that near points share values.
+    Non-negative rows are amounts, such as word counts. Each is scaled to sum to 1, so
+    only its proportions count. If any entry is negative, the rows are read as `Points`
+    are, which suits embeddings. The data may also be a matrix or a DataFrame.
 
     Parameters
     ----------
-    name : hashable
-        The node attribute.
+    name : hashable, Series or array
+        The node attribute, or its values: a pandas Series that is indexed by node, or
+        an array in node order.
     weight : float, default 1
         The field's weight against the other fields.
 
@@ -246,5 +301,66 @@ class Vector(Field):
 
     _kind = "vector"
 
-    def _encode(self, column: Column) -> Encoded:
-        return encode_vectors(column)
+    def _from_columns(self, tables: Tables) -> Matrix:
+        return _as_matrix(self.name, tables)
+
+    def _encode(self, values: Column | Matrix) -> Encoded:
+        return encode_matrix(stack(values) if isinstance(values, Column) else values)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Points(Field):
+    """Coordinates or embeddings: rows between which distance is what matters.
+
+    The space is divided into about √n regions, and each point is shared among the
+    nearest of them, so that near points have values in common. Columns are not
+    rescaled, so give them the same unit. A point that lacks a coordinate is missing.
+
+    Parameters
+    ----------
+    name : hashable, list of those, Series, DataFrame or matrix
+        One node attribute that holds each point, a list of attributes that hold one
+        coordinate each, or the data itself, with a row per node.
+    weight : float, default 1
+        The field's weight against the other fields.
+    geographic : bool, default False
+        Read a latitude and then a longitude, in degrees, and measure on the globe.
+
+    Examples
+    --------
+    >>> G = nx.cycle_graph(6)
+    >>> for node in G:
+    ...     lat, lon = (59.9, 10.7) if node < 3 else (-12.0, -77.0)
+    ...     G.add_node(node, lat=lat, lon=lon)
+    >>> result = cm.content_map(G, cm.Points(["lat", "lon"], geographic=True), seed=0)
+    >>> [tops[0].value for tops in result.top_attributes()]
+    ['near 59.9°N 10.7°E', 'near 12.0°S 77.0°W']
+    """
+
+    _kind = "points"
+    geographic: bool = False
+
+    def __post_init__(self) -> None:
+        if isinstance(self.name, list):
+            if not self.name or not all(isinstance(n, str | int) for n in self.name):
+                raise TypeError(
+                    "A list for Points holds the names of node attributes, not "
+                    f"{short(self.name)}. For the points themselves, pass an array."
+                )
+            checks.number("A field's weight", self.weight)
+            object.__setattr__(self, "name", list(self.name))
+        else:
+            super().__post_init__()
+        checks.flag("geographic", self.geographic)
+
+    def _from_columns(self, tables: Tables) -> Matrix:
+        return _as_matrix(self.name, tables)
+
+    def _encode(self, values: Column | Matrix) -> Encoded:
+        if isinstance(values, Column):
+            single = not has_collections(values.values) and not any(
+                isinstance(value, str) or sparse.issparse(value)
+                for value in values.values
+            )
+            values = side_by_side([values]) if single else stack(values)
+        return encode_points(values, geographic=self.geographic)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from dataclasses import replace
 from itertools import chain
 from numbers import Real
 from statistics import fmean
@@ -15,14 +16,15 @@ from .._support.errors import short, warn
 from .._support.missing import is_missing, length
 from .categories import canonical
 from .column import Column, has_collections
-from .fields import Category, Field, Number, Tags, Text, Vector
+from .fields import Category, Field, Number, Points, Tags, Text, Vector
+from .numbers import has_few_strays
 from .numerals import read_numerals
 from .tags import likely_separators, parse_bracketed, split
 from .text import words
 
-_FEW_NUMBERS = 20
+_FEW_NUMBERS = 20  # distinct whole numbers; so few are more often codes than amounts
 _SAMPLE = 2000  # distinct strings or sequences that are looked into
-_LONGEST_SAMPLE = 2000  # characters
+_LONGEST_SAMPLE = 2000  # characters of each; the start shows the kind
 _ZERO_PADDED = re.compile(r"\s*0\d+\s*")
 _URL = re.compile(r"\s*[a-zA-Z][a-zA-Z0-9+.-]*://\S*\s*")
 
@@ -72,7 +74,7 @@ def _kind_of_collections(column: Column, rows: list[Any]) -> type[Field]:
         return Vector
     if any(isinstance(item, float) for item in items):
         return Vector
-    _warn_of_choice(column, rows[0], Tags, Vector)
+    _warn_of_choice(column, rows[0], Tags, Vector, Points)
     return Tags
 
 
@@ -80,14 +82,8 @@ def _kind_of_numbers(column: Column, uses: dict[Any, int]) -> type[Field] | None
     values = _sample(list(uses))
     numerals = read_numerals(values)
     readable = ~np.isnan(numerals.numbers)
-    if numerals.unreadable.any():
-        if readable.sum() > max(4 * numerals.unreadable.sum(), _FEW_NUMBERS):
-            odd, name = values[int(numerals.unreadable.argmax())], short(column.name)
-            warn(
-                f"Attribute {name} is mostly numbers, but {short(odd)} is none, so it "
-                f"was read as a category. Mend that value, or pass Category({name})."
-            )
-            return Category
+    strays = numerals.unreadable.any()
+    if strays and not has_few_strays(numerals, np.array([uses[v] for v in values])):
         return None
     if not readable.any():
         return None
@@ -98,6 +94,8 @@ def _kind_of_numbers(column: Column, uses: dict[Any, int]) -> type[Field] | None
         return Number
     nodes = sum(uses[value] for value, ok in zip(values, readable, strict=True) if ok)
     few = len(numbers) <= min(_FEW_NUMBERS, max(nodes / 2, 3))
+    if few and strays:
+        return None  # codes, of which some are words
     return _WholeNumbers if few and not numerals.doubt else Number
 
 
@@ -112,7 +110,7 @@ class _WholeNumbers(Category):
             for v, number in zip(distinct, numbers, strict=True)
         ]
         values = list(map(clean.__getitem__, codes.tolist()))
-        return super()._encode(Column(column.name, values, column.nodes))
+        return super()._encode(replace(column, values=values))
 
 
 def _kind_of_strings(column: Column, uses: dict[Any, int]) -> type[Field]:
@@ -181,10 +179,10 @@ def _kind_of_separated(
     return kind
 
 
-def _warn_of_choice(column: Column, example: Any, chosen: type, other: type) -> None:
-    name = short(column.name)
+def _warn_of_choice(column: Column, example: Any, *kinds: type) -> None:
+    chosen, *others = (kind.__name__ for kind in kinds)
     warn(
-        f"Attribute {name}, with values such as {short(example)}, was read as "
-        f"{chosen.__name__}, but could be {other.__name__}. To settle it, pass "
-        f"{chosen.__name__}({name}) or {other.__name__}({name})."
+        f"Attribute {short(column.name)}, with values such as {short(example)}, was "
+        f"read as {chosen}, but could be {' or '.join(others)}. To settle it, pass "
+        f"{' or '.join(map(column.as_field, [chosen, *others]))}."
     )

@@ -1,17 +1,23 @@
 """Numbers and dates as soft quantile bins, so that units and tails do not matter."""
 
+from typing import Any
+
 import numpy as np
 
-from .._support.arrays import Floats, csr, keep_entries
+from .._support.arrays import Floats, Ints, csr, keep_entries
 from .._support.errors import short, warn
 from .column import Column, Encoded, Scale
-from .numerals import read_numerals
+from .numerals import Numerals, read_numerals, utc_offset
+
+_STRAY_SHARE = 0.1  # of the values; with more, they are no slips
+_UNITS = ("", "k", "M", "B", "T")
 
 
 def encode_numbers(
     column: Column, *, bins: int, decimal: str | None, dayfirst: bool | None
 ) -> Encoded:
-    numbers, dates = _read(column, decimal, dayfirst)
+    scale = read_numbers(column, decimal, dayfirst)
+    numbers = scale.numbers
     if np.isinf(numbers).any():
         column.refuse(
             int(np.isinf(numbers).argmax()),
@@ -32,7 +38,6 @@ def encode_numbers(
     columns = np.column_stack([lower, lower + 1])[which].ravel()
     amounts = csr(shares, columns, np.append(0, 2 * present.cumsum()), bins)
 
-    scale = Scale(numbers, dates)
     labels = []
     if bins:
         nearest = np.ceil(places - 0.5)
@@ -45,44 +50,84 @@ def encode_numbers(
     return Encoded(amounts, labels, soft=True, scale=scale)
 
 
-def _read(
-    column: Column, decimal: str | None, dayfirst: bool | None
-) -> tuple[Floats, bool]:
+def read_numbers(
+    column: Column, decimal: str | None = None, dayfirst: bool | None = None
+) -> Scale:
+    """Read numbers or dates. A few values that are neither count as missing."""
     if set(map(type, column.values)) <= {float, np.float64, np.int64, type(None)}:
-        return np.array(column.values, float), False
+        return Scale(np.array(column.values, float))
     values, codes = column.distinct(
         "Number reads one number or date. For several, use Vector."
     )
     numerals = read_numerals(values, decimal=decimal, dayfirst=dayfirst)
     if numerals.unreadable.any():
-        kind = "date" if numerals.dates else "number"
-        column.refuse(
-            int(numerals.unreadable[codes].argmax()),
-            f"that is not a {kind}. Mend it, or read the attribute as a Category.",
-        )
+        _report_strays(column, numerals, codes)
     if numerals.doubt:
-        name = short(column.name)
-        warn(f"In attribute {name}, {numerals.doubt}: pass Number({name}, ...).")
-    return numerals.numbers[codes], numerals.dates
+        remedy = column.as_field("Number", ", ...")
+        warn(f"In attribute {short(column.name)}, {numerals.doubt}: pass {remedy}.")
+    zone = _zone(values, numerals.numbers) if numerals.dates else None
+    return Scale(numerals.numbers[codes], numerals.dates, zone)
+
+
+def has_few_strays(numerals: Numerals, uses: Ints) -> bool:
+    """Say whether the unreadable values are rare, or are a few words used often."""
+    strays, readable = numerals.unreadable, ~np.isnan(numerals.numbers)
+    return bool(
+        uses[strays].sum() <= _STRAY_SHARE * uses[strays | readable].sum()
+        or strays.sum() <= _STRAY_SHARE * np.count_nonzero(strays | readable)
+    )
+
+
+def _report_strays(column: Column, numerals: Numerals, codes: Ints) -> None:
+    strays, kind = numerals.unreadable[codes], "date" if numerals.dates else "number"
+    first, remedy = int(strays.argmax()), column.as_field("Category")
+    if not has_few_strays(numerals, np.bincount(codes)):
+        column.refuse(first, f"that is not a {kind}. Correct it, or pass {remedy}.")
+    warn(
+        f"Attribute {short(column.name)} is mostly {kind}s, so its other values, such "
+        f"as {short(column.values[first])}, count as missing ({strays.sum():,} in "
+        f"all). Correct them, or pass {remedy}."
+    )
+
+
+def _zone(dates: list[Any], moments: Floats) -> Floats | None:
+    order = moments.argsort()[: np.count_nonzero(~np.isnan(moments))]
+    offsets = np.array([utc_offset(dates[date]) for date in order.tolist()])
+    if not offsets.any():
+        return None
+    changes = np.diff(offsets, prepend=np.nan) != 0
+    return np.array([moments[order][changes], offsets[changes]])
 
 
 def show_range(scale: Scale, low: float, high: float) -> str:
-    return _date_range(low, high) if scale.dates else _number_range(low, high)
+    if not scale.dates:
+        return _number_range(low, high)
+    unit: Any = "m" if 0 < high - low < 2 * 86400 else "D"
+    moments = np.array([low, high])
+    if scale.zone is not None:
+        moments += scale.zone[1, scale.zone[0].searchsorted(moments, "right") - 1]
+    return _span(
+        *np.datetime_as_string(np.floor(moments).astype("M8[s]"), unit).tolist()
+    )
 
 
 def _number_range(low: float, high: float) -> str:
-    def show(number: float) -> str:
-        if 1e4 <= abs(number) < 1e15:
-            return f"{number:,.0f}"
-        return f"{number:.4g}"
+    """Round both ends, to two digits or as many more as tell them apart."""
+    for digits in range(2 if low < high else 4, 16):
+        ends = _rounded(low, digits), _rounded(high, digits)
+        if ends[0] != ends[1] or low == high:
+            break
+    return _span(*ends)
 
-    return _span(show(low), show(high))
 
-
-def _date_range(low: float, high: float) -> str:
-    unit = "m" if 0 < high - low < 2 * 86400 else "D"
-    moments = np.array([low, high]).astype("M8[s]")
-    return _span(*np.datetime_as_string(moments, unit).tolist())  # type: ignore[call-overload]
+def _rounded(number: float, digits: int) -> str:
+    if not 1e-4 <= abs(number) < 1e15:
+        return f"{number:z.{digits}g}"
+    # Numbers of up to four digits stay whole: they are often years.
+    steps = int(np.log10(abs(number)) // 3) if abs(number) >= 1e4 else 0
+    number /= 1000**steps
+    decimals = max(digits - 1 - int(np.floor(np.log10(abs(number)))), 0)
+    return f"{round(number, decimals):.15g}{_UNITS[steps]}"
 
 
 def _span(low: str, high: str) -> str:

@@ -110,6 +110,8 @@ def _read(value: Any) -> _Reading | None:
         return _either_way(value.astype("M8[us]").astype(float) / 1e6, date=True)
     if isinstance(value, dt.date):
         return _either_way(_seconds(value), date=True)
+    if hasattr(value, "start_time"):  # a pandas Period
+        return _either_way(_seconds(value.start_time), date=True)
     if isinstance(value, np.timedelta64):
         return _either_way(value / np.timedelta64(1, "s"))
     if isinstance(value, dt.timedelta):
@@ -179,6 +181,15 @@ def _date(year: int, month: str, day: str, clock: Iterable[Any]) -> float | None
         return _seconds(dt.datetime(year, int(month), int(day), hour, minute, second))
     except ValueError:
         return None
+
+
+def utc_offset(date: Any) -> float:
+    """Return the seconds by which a date's own clock is ahead of UTC."""
+    if isinstance(date, str):
+        with suppress(ValueError):
+            date = dt.datetime.fromisoformat(date.strip().upper())
+    offset = date.utcoffset() if isinstance(date, dt.datetime) else None
+    return offset.total_seconds() if offset else 0.0
 
 
 def _seconds(moment: dt.date) -> float:

@@ -1,103 +1,22 @@
 """From the `attributes` argument to weighted fields, side by side."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from scipy import sparse
 
 from .._support.arrays import (
-    Bools,
-    Ints,
     Sparse,
-    ratio,
-    row_sums,
-    scale_rows,
-    with_data,
 )
 from .._support.errors import check_size, short, warn
-from .column import Column, Encoded
-from .fields import Category, Field
+from .._support.extras import is_table
+from .attribute import Attribute
+from .column import Column, Matrix
+from .doubts import check_whole_numbers, warn_of_coordinates
+from .fields import Category, Field, Vector, side_by_side
 from .inference import infer_field
-from .table import is_table, table_columns
-from .vectors import encode_matrix
-
-MATRIX_NAME = "features"
-
-
-@dataclass(frozen=True)
-class Attribute:
-    """One field, read."""
-
-    name: Hashable
-    kind: str
-    share: float
-    encoded: Encoded
-    tfidf: bool = False
-    zeros_count: bool = False  # a row of zeros says "none of these", and is not missing
-    weight: float = 1.0  # as the user gave it; `share` is its part of all the weights
-
-    @cached_property
-    def holders(self) -> Ints:
-        """How many nodes have each value."""
-        amounts = self.encoded.amounts
-        return np.bincount(amounts.indices, minlength=amounts.shape[1])
-
-    @cached_property
-    def present(self) -> Bools:
-        if self.zeros_count and self.encoded.given is not None:
-            return self.encoded.given
-        return np.diff(self.encoded.amounts.indptr) > 0
-
-    @property
-    def is_dense(self) -> bool:
-        """Whether nearly all nodes have some of every value, as in a topic model."""
-        amounts = self.encoded.amounts
-        return bool(amounts.nnz > 0.9 * self.present.sum() * amounts.shape[1])
-
-    @cached_property
-    def values(self) -> Sparse:
-        """Each node's values, scaled to sum to 1."""
-        amounts = self.encoded.amounts
-        if (
-            amounts.nnz
-            and not 1e-150 < amounts.data.min() <= amounts.data.max() < 1e150
-        ):
-            largest = amounts.max(axis=1).toarray().ravel()
-            amounts = with_data(
-                amounts, amounts.data / largest.repeat(np.diff(amounts.indptr))
-            )
-        if self.tfidf:
-            rarity = np.log((1 + self.present.sum()) / self.holders)
-            amounts = with_data(amounts, amounts.data * rarity[amounts.indices])
-        return scale_rows(amounts, ratio(1, row_sums(amounts)))
-
-    @cached_property
-    def fault(self) -> str | None:
-        """Why the values cannot tell which nodes belong together, whatever the links."""
-        holders, nodes = self.holders, int(self.present.sum())
-        if len(self.present) < 3:
-            return None
-        if not nodes:
-            return "is missing on every node"
-        if self.is_constant:
-            return "is the same on every node that has it"
-        shared = holders[holders > 1]
-        if not len(shared):
-            return "is different on every node, like an id"
-        if self.kind == "category" and shared.sum() < nodes / 20:
-            return "is different on nearly every node, like an id"
-        return None
-
-    @cached_property
-    def is_constant(self) -> bool:
-        """Whether all the nodes that have the field have the same values."""
-        if (self.holders != self.present.sum()).any():
-            return False
-        rows = self.values.data.reshape(-1, max(len(self.holders), 1))
-        return not len(rows) or bool(np.abs(rows - rows[0]).max() <= 1e-12)
+from .table import Tables, is_data
 
 
 def read_attributes(
@@ -105,16 +24,24 @@ def read_attributes(
     column_of: Callable[[Hashable], list[Any]],
     names: Sequence[Hashable],
     *,
+    links: Sparse | None = None,
     tfidf: bool = False,
     zeros_count: bool = False,
 ) -> list[Attribute]:
-    """Read every field. `names` are the nodes, as tables and messages call them."""
+    """Read every field. `names` are the nodes, as tables and messages call them.
+
+    The `links` change no reading. They only tell which inferred kinds to warn of.
+    """
     if attributes is None:
         return []
     items = attributes if isinstance(attributes, list | tuple) else [attributes]
-    read = [found for item in items for found in _read(item, column_of, names)]
-    total = sum(attribute.share for attribute in read)
-    if read and not total:
+    reader = _Reader(column_of, names, links)
+    read = [
+        replace(a, tfidf=tfidf and a.encoded.counted, zeros_count=zeros_count)
+        for item in items
+        for a in reader.read(item)
+    ]
+    if read and not any(attribute.weight for attribute in read):
         raise ValueError("Every field has the weight 0. For links alone, pass None.")
     check_size(sum(a.encoded.amounts.nnz for a in read), "attribute values")
     check_size(sum(len(a.encoded.labels) for a in read), "distinct attribute values")
@@ -123,49 +50,93 @@ def read_attributes(
             "tfidf=True changes nothing here: it applies to text, tags and "
             "non-negative vectors. Leave it out."
         )
-    read = [
-        replace(
-            a,
-            share=a.share / total,
-            weight=float(a.share),
-            tfidf=tfidf and a.encoded.counted,
-            zeros_count=zeros_count,
-        )
-        for a in read
-    ]
+    read = _with_shares(read)
     for attribute in read:
         if attribute.fault:
             warn(
-                f"Attribute {short(attribute.name)} {attribute.fault}, so it cannot tell which nodes "
-                "belong together. Leave it out, or read it with another field."
+                f"Attribute {short(attribute.name)} {attribute.fault}, so it cannot "
+                "tell which nodes belong together. Leave it out, or read it with "
+                "another field."
             )
     return _named_apart(read)
 
 
-def _read(
-    item: Any, column_of: Callable[[Hashable], list[Any]], names: Sequence[Hashable]
-) -> Iterator[Attribute]:
-    if isinstance(item, np.ndarray) or sparse.issparse(item):
-        encoded = encode_matrix(item, MATRIX_NAME, names)
-        yield Attribute(MATRIX_NAME, "vector", 1, encoded)
-    elif is_table(item):
-        for column, categorical in table_columns(item, names):
-            yield _read_column(column, Category(column.name) if categorical else None)
-    elif isinstance(item, Field):
-        yield _read_column(Column(item.name, column_of(item.name), names), item)
-    elif isinstance(item, Hashable) and not callable(item):
-        yield _read_column(Column(item, column_of(item), names), None)
-    else:
-        raise TypeError(
-            "attributes takes names of node attributes, fields such as Text('title'), "
-            f"a numpy or SciPy matrix, or a DataFrame, not {short(item)}."
-        )
+def _with_shares(attributes: list[Attribute]) -> list[Attribute]:
+    """Scale the weights to sum to 1, among the fields that tell any nodes apart."""
+    if len(attributes) == 1:
+        return attributes
+    weights = [0.0 if a.is_constant else a.weight for a in attributes]
+    weights = weights if any(weights) else [a.weight for a in attributes]
+    pairs = zip(attributes, weights, strict=True)
+    return [replace(a, share=weight / sum(weights)) for a, weight in pairs]
 
 
-def _read_column(column: Column, field: Field | None) -> Attribute:
-    column.check_limits()
-    field = field or infer_field(column)
-    return Attribute(column.name, field._kind, field.weight, field._encode(column))
+class _Reader:
+    """Finds the values of each item in `attributes`, and the field that reads them."""
+
+    def __init__(
+        self,
+        column_of: Callable[[Hashable], list[Any]],
+        names: Sequence[Hashable],
+        links: Sparse | None,
+    ) -> None:
+        self._column_of, self._names, self._links = column_of, names, links
+        self._tables = Tables(names)
+
+    def read(self, item: Any) -> Iterator[Attribute]:
+        if isinstance(item, Field):
+            yield _encoded(self._values_of(item), item)
+        elif is_table(item):
+            dtypes = [item.dtype] if item.ndim == 1 else item.dtypes
+            for column, dtype in zip(self._tables.columns(item), dtypes, strict=True):
+                yield self._inferred(column, categorical=dtype.name == "category")
+        elif is_data(item) and item.ndim == 1:
+            [column] = self._tables.columns(item)
+            yield self._inferred(column, categorical=item.dtype.name == "category")
+        elif is_data(item):
+            matrix = self._tables.matrix(item)
+            yield (attribute := _encoded(matrix, Vector(matrix.name)))
+            warn_of_coordinates(matrix, attribute.encoded)
+        elif isinstance(item, Hashable) and not callable(item):
+            yield self._inferred(self._column(item))
+        else:
+            raise TypeError(
+                "attributes takes names of node attributes, fields such as "
+                "Text('title'), a numpy or SciPy matrix, or a DataFrame, not "
+                f"{short(item)}."
+            )
+
+    def _column(self, name: Hashable) -> Column:
+        return Column(name, self._column_of(name), self._names)
+
+    def _values_of(self, field: Field) -> Column | Matrix:
+        source = field.name
+        if isinstance(source, list):
+            return side_by_side(list(map(self._column, source)))
+        if not is_data(source):
+            return self._column(source)
+        single = source.shape[1:] == (1,) and not sparse.issparse(source)
+        if source.ndim == 1 or (single and field._kind not in ("vector", "tags")):
+            return next(self._tables.columns(source))
+        return field._from_columns(self._tables)
+
+    def _inferred(self, column: Column, *, categorical: bool = False) -> Attribute:
+        column.check_limits()
+        field = Category(column.name) if categorical else infer_field(column)
+        attribute = Attribute(column.name, field._kind, 1, field._encode(column))
+        if attribute.kind == "vector":
+            warn_of_coordinates(column, attribute.encoded)
+        if attribute.kind == "number" and self._links is not None:
+            is_id = check_whole_numbers(column, attribute.encoded, self._links)
+            return replace(attribute, is_id=is_id)
+        return attribute
+
+
+def _encoded(values: Column | Matrix, field: Field) -> Attribute:
+    if isinstance(values, Column):
+        values.check_limits()
+    encoded = field._encode(values)
+    return Attribute(values.name, field._kind, 1, encoded, weight=float(field.weight))
 
 
 def _named_apart(attributes: list[Attribute]) -> list[Attribute]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._support.arrays import Floats, as_floats, factorize
-from .._support.errors import short
+from .._support.errors import check_size, short
 from .._support.missing import MOST_ITEMS, PLAIN_COLLECTIONS, is_missing
 from .categories import count_values, spelling_rule
 from .column import Column, Encoded, first_compound, is_collection_type
@@ -37,6 +37,7 @@ def encode_tags(column: Column, *, separator: str | None, exact: bool) -> Encode
         rows = _as_collections(column, separator)
         kinds = set(map(type, rows))
     indptr = np.cumsum([0, *map(len, rows)])
+    check_size(indptr[-1], "attribute values")
 
     def owner(entry: int) -> int:
         return int(indptr.searchsorted(entry, "right")) - 1

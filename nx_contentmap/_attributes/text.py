@@ -9,9 +9,10 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from .._support.arrays import factorize
-from .._support.errors import short
+from .._support.arrays import Ints, Sparse, entry_rows, factorize, keep_entries
+from .._support.errors import check_size, short
 from .._support.missing import is_missing
 from .categories import count_values, fold
 from .column import Column, Encoded, first_compound
@@ -34,7 +35,7 @@ ENGLISH = frozenset(
     through to toward towards under until up upon via with within without
     and but or nor so yet if unless because although though while whereas whether than
     then when where why how here there now again also just not only once too very thus
-    however therefore
+    however therefore e.g i.e
     s t d ll m re ve don doesn didn isn aren wasn weren hasn haven hadn couldn shouldn
     wouldn
     """.split()  # noqa: SIM905
@@ -45,21 +46,47 @@ _UNSPACED = (
     "\u0e01-\u0e3a\u0e40-\u0e4e\u0e81-\u0ecf\u1000-\u103f\u1780-\u17d3\u3005"
     "\u3041-\u30fa\u30fc-\u30ff\u3400-\u4dbf\u4e00-\u9fff\U00020000-\U0003134f"
 )
-_ASCII_WORD = re.compile("[a-z0-9]+")
+# "U.S.", "Ph.D." and "R&D" are one word each, and not a row of stray letters.
+_ABBREVIATION = r"(?:{0}{{1,2}}(?:\.{0}{{1,2}}){{1,5}}|{0}{{1,2}}&{0}{{1,2}})(?![^\W_])"
+_ASCII_WORD = re.compile(_ABBREVIATION.format("[a-z]") + "|[a-z0-9]+")
+_HABIT = 0.2  # of the rarer word's uses; two words that meet so often go together
 
 
 def encode_text(
     column: Column, *, tokenizer: Tokenizer | None, stop_words: Collection[str]
 ) -> Encoded:
-    rows = [
-        _tokens(column, position, tokenizer) for position in range(len(column.values))
-    ]
+    known: dict[str, list[Any]] = {}
+    rows = []
+    for position, text in enumerate(column.values):
+        if not isinstance(text, str):
+            rows.append(_tokens(column, position, tokenizer))
+        elif text in known:
+            rows.append(known[text])
+        else:
+            rows.append(known.setdefault(text, _tokens(column, position, tokenizer)))
+    indptr = np.cumsum([0, *map(len, rows)])
+    check_size(indptr[-1], "attribute values")
     spellings, codes = factorize(chain.from_iterable(rows))
     wanted = [not (isinstance(w, str) and fold(w) in stop_words) for w in spellings]
-    indptr = np.cumsum([0, *map(len, rows)])
     amounts = np.array(wanted, float).take(codes)
-    matrix, labels = count_values(spellings, codes, indptr, amounts, lambda word: word)
-    return Encoded(matrix, labels, counted=True)
+    matrix, labels = count_values(
+        spellings, codes, indptr.copy(), amounts, lambda word: word
+    )
+    columns = dict(zip(labels, range(len(labels)), strict=True))
+    sequence = np.array([columns.get(w, -1) for w in spellings], np.int32).take(codes)
+    phrases = _phrases(sequence, indptr, len(labels))
+    return Encoded(matrix, labels, counted=True, phrases=phrases)
+
+
+def _phrases(sequence: Ints, indptr: Ints, width: int) -> Sparse:
+    """Count how often each word comes right before another, where that is a habit."""
+    adjacent = (sequence[:-1] >= 0) & (sequence[1:] >= 0)
+    adjacent[indptr[(indptr > 0) & (indptr < len(sequence))] - 1] = False
+    ends = sequence[:-1][adjacent], sequence[1:][adjacent]
+    pairs = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(width, width))
+    uses = np.bincount(sequence[sequence >= 0], minlength=width)
+    rarer = np.minimum(uses[entry_rows(pairs)], uses[pairs.indices])
+    return keep_entries(pairs, pairs.data >= np.maximum(_HABIT * rarer, 2))
 
 
 def _tokens(column: Column, position: int, tokenizer: Tokenizer | None) -> list[Any]:
@@ -104,4 +131,6 @@ def _word_pattern() -> re.Pattern[str]:
     characters = map(chr, range(0x300, 0x12000))
     marks = "".join(c for c in characters if unicodedata.category(c).startswith("M"))
     letter = rf"[^\W_{_UNSPACED}]"
-    return re.compile(rf"([{_UNSPACED}]+)|({letter}(?:{letter}|[{marks}])*+)")
+    abbreviation = _ABBREVIATION.format(rf"[^\W\d_{_UNSPACED}]") + f"(?![{marks}])"
+    word = rf"{abbreviation}|{letter}(?:{letter}|[{marks}])*+"
+    return re.compile(rf"([{_UNSPACED}]+)|({word})")

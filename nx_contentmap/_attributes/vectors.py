@@ -1,48 +1,52 @@
-"""Vectors: non-negative rows as they are, signed rows by the anchors near them."""
+"""Vectors: non-negative rows as amounts, and signed rows as points."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import numpy as np
 from scipy import sparse
 
 from .._support.arrays import (
-    Ints,
+    Bools,
     Sparse,
     as_floats,
-    csr,
     entry_rows,
     keep_entries,
+    spread_rows,
     used_columns,
 )
-from .._support.errors import check_size, short
-from .._support.kmeans import Points, kmeans, squared_distances
-from .._support.missing import is_missing
-from .column import Column, Encoded
+from .._support.errors import LIMITS, check_dense_size, check_size, short
+from .._support.missing import is_missing, unmasked
+from .column import Column, Encoded, Matrix
+from .regions import encode_regions, row_blocks
 
-_MOST_ANCHORS = 256
-_NEAREST_ANCHORS = 8
-_SAMPLE = 20_000  # rows that place the anchors
-_BLOCK = 1 << 13
-_EXPECTED = "Vector reads a flat sequence of numbers, as long as every other node's."
+_EXPECTED = (
+    "this field reads a flat sequence of numbers, as long as every other node's."
+)
+_DENSE = 0.25  # of the entries; with more than this, a dense array is the smaller form
 
 
-def encode_vectors(column: Column) -> Encoded:
-    present = [p for p, value in enumerate(column.values) if not _lacks(value)]
+def stack(column: Column) -> Matrix:
+    """Return the nodes' vectors as one matrix."""
+    given = np.array([not _lacks(value) for value in column.values], bool)
+    present = np.flatnonzero(given).tolist()
     rows = [_row(column, position) for position in present]
     width = rows[0].shape[-1] if rows else 0
     for position, row in zip(present, rows, strict=True):
         if row.shape[-1] != width:
             column.refuse(
-                position, f"it has {row.shape[-1]} items, not {width}. {_EXPECTED}"
+                position, f"it has {row.shape[-1]} items, not {width}, and {_EXPECTED}"
             )
     if any(map(sparse.issparse, rows)):
         stacked = sparse.vstack([sparse.csr_array(r.reshape(1, -1)) for r in rows])
+        stacked = sparse.csr_array(stacked, dtype=float)
+        matrix = spread_rows(stacked, np.array(present), len(given))
     else:
-        stacked = np.array(rows).reshape(len(rows), width)
-    matrix = sparse.csr_array(stacked, dtype=float)
-    matrix = _spread(matrix, np.array(present, np.intp), len(column.values))
-    return encode_matrix(matrix, column.name, column.nodes, present)
+        precision = np.result_type(np.float32, *{row.dtype for row in rows})
+        matrix = np.zeros((len(given), width), precision)
+        for position, row in zip(present, rows, strict=True):
+            matrix[position] = row
+    return Matrix(column.name, matrix, column.nodes, given=given)
 
 
 def _lacks(value: Any) -> bool:
@@ -59,10 +63,10 @@ def _row(column: Column, position: int) -> Any:
         except ValueError:
             column.refuse(position, _EXPECTED)
     if hasattr(value, "__array__"):
-        value = np.asarray(value)
+        value = unmasked(value, np.nan)
         value = value[0] if value.shape[:-1] == (1,) else value
         if value.ndim == 1 and value.dtype.kind in "biuf":
-            return value.astype(float, copy=False)
+            return value
         value = value.tolist()
     if not isinstance(value, Sequence):
         column.refuse(position, _EXPECTED)
@@ -74,96 +78,90 @@ def _row(column: Column, position: int) -> Any:
     return row
 
 
-def encode_matrix(
-    matrix: Any,
-    name: Hashable,
-    nodes: Sequence[Hashable],
-    present: list[int] | slice = slice(None),
-) -> Encoded:
-    """Read a matrix with a row per node. A row of zeros, or of NaN, is missing."""
-    if matrix.ndim != 2 or matrix.shape[0] != len(nodes):
+def checked_rows(matrix: Matrix) -> Any:
+    """Return the rows as a plain or a sparse array, once they are within the limits."""
+    rows = matrix.rows
+    if rows.dtype.kind not in "biuf":
         raise ValueError(
-            f"An attribute matrix needs two dimensions, with a row for each of the "
-            f"{len(nodes)} nodes. This one has the shape {matrix.shape}."
-        )
-    if matrix.dtype.kind not in "biuf":
-        raise ValueError(
-            f"An attribute matrix must hold real numbers, not {matrix.dtype}. For "
+            f"An attribute matrix must hold real numbers, not {rows.dtype}. For "
             "other values, pass a DataFrame or the names of node attributes."
         )
-    if sparse.issparse(matrix):
-        check_size(matrix.nnz, "attribute values")
-        rows = sparse.csr_array(matrix.astype(float, copy=False), copy=True)
+    is_sparse, what = sparse.issparse(rows), "distinct attribute values"
+    if is_sparse:
+        check_size(rows.nnz, "attribute values")
     else:
-        check_size(int(np.count_nonzero(matrix)), "attribute values")
-        rows = sparse.csr_array(
-            matrix.astype(float) if matrix.dtype == np.float16 else matrix, dtype=float
-        )
+        check_dense_size(rows, "attribute values")
+    if rows.shape[1] > LIMITS[what] and not is_sparse:
+        check_size(int(np.count_nonzero(rows.any(axis=0))), what)
+    return rows if is_sparse else unmasked(rows, np.nan)
+
+
+def encode_matrix(matrix: Matrix) -> Encoded:
+    """Read a row per node. A row of zeros, or of NaN, is missing."""
+    rows = checked_rows(matrix)
+    if not sparse.issparse(rows) and (found := _as_dense_points(matrix, rows)):
+        return found
+    if sparse.issparse(rows):
+        rows = sparse.csr_array(rows.astype(float, copy=False), copy=True)
+    else:
+        wide = rows.astype(np.float32) if rows.dtype == np.float16 else rows
+        rows = sparse.csr_array(wide, dtype=float)
     rows.sum_duplicates()
-    given = np.zeros(len(nodes), bool)
-    given[present] = True
+    given = (
+        np.ones(rows.shape[0], bool) if matrix.given is None else matrix.given.copy()
+    )
     if not np.isfinite(rows.data).all():
         given[entry_rows(rows)[np.isnan(rows.data)]] = False
-        rows = _without_missing_rows(rows, name, nodes)
+        rows = _without_missing_rows(matrix, rows)
     if not rows.data.all():
         rows.eliminate_zeros()
-    rows, labels = used_columns(rows)
+    rows, used = used_columns(rows)
+    check_size(len(used), "distinct attribute values")
     if rows.nnz and rows.data.min() < 0:
-        return _encode_signed(rows)
-    return Encoded(rows, labels.tolist(), counted=True, given=given)
+        present = np.flatnonzero(np.diff(rows.indptr))
+        is_dense = rows.nnz > _DENSE * len(present) * len(used)
+        points = rows.toarray() if is_dense else rows
+        return encode_regions(points, present, np.arange(len(used)))
+    labels = used.tolist()
+    if matrix.labels is not None:
+        labels = [matrix.labels[column] for column in labels]
+    return Encoded(rows, labels, counted=True, given=given)
 
 
-def _without_missing_rows(
-    rows: Sparse, name: Hashable, nodes: Sequence[Hashable]
-) -> Sparse:
+def _as_dense_points(matrix: Matrix, rows: Any) -> Encoded | None:
+    """Read dense, signed rows where they lie. Return None for any other rows."""
+    if not rows.size or not np.fmin.reduce(rows, axis=None) < 0:
+        return None
+    present: Bools = np.zeros(len(rows), bool)
+    used, entries = np.zeros(rows.shape[1], bool), 0
+    for block in row_blocks(*rows.shape):
+        part = rows[block]
+        missing = np.isnan(part).all(axis=1, keepdims=True)
+        if (bad := ~np.isfinite(part) & ~missing).any():
+            node, place = np.argwhere(bad)[0]
+            refuse_entry(matrix, block.start + node, part[node, place], place)
+        held = (part != 0) & ~missing
+        present[block], entries = held.any(axis=1), entries + int(held.sum())
+        used |= held.any(axis=0)
+    if entries <= _DENSE * present.sum() * used.sum():
+        return None
+    return encode_regions(rows, np.flatnonzero(present), np.flatnonzero(used))
+
+
+def _without_missing_rows(matrix: Matrix, rows: Sparse) -> Sparse:
     owners, blank = entry_rows(rows), np.isnan(rows.data)
-    missing = np.bincount(owners, blank, len(nodes)) == rows.shape[1]
+    missing = np.bincount(owners, blank, rows.shape[0]) == rows.shape[1]
     bad = ~np.isfinite(rows.data) & ~missing[owners]
     if bad.any():
         entry = int(bad.argmax())
-        _refuse(name, nodes[owners[entry]], rows.data[entry], rows.indices[entry])
+        refuse_entry(matrix, owners[entry], rows.data[entry], rows.indices[entry])
     return keep_entries(rows, ~blank)
 
 
-def _refuse(name: Hashable, node: Hashable, value: float, place: int) -> NoReturn:
+def refuse_entry(matrix: Matrix, node: int, value: float, place: int) -> NoReturn:
+    column = place if matrix.labels is None else short(matrix.labels[place])
     raise ValueError(
-        f"Attribute {short(name)} of node {short(node)} has {value} in column {place}. "
-        "Vectors must be finite: fill it in, or make a missing row all NaN."
+        f"Attribute {short(matrix.name)} of node {short(matrix.nodes[node])} has "
+        f"{value} in column {column}. The numbers must be finite: fill it in, or make "
+        "a missing row all NaN."
     )
-
-
-def _encode_signed(rows: Sparse) -> Encoded:
-    """Share each row among the nearest of some anchors that k-means places."""
-    present = np.diff(rows.indptr).nonzero()[0]
-    points: Points = rows[present] / np.abs(rows.data).max()
-    size, width = points.shape
-    if 4 * rows.nnz > size * width:
-        points = points.toarray()  # type: ignore[union-attr]
-        points -= points.mean(axis=0)
-    # The code length must depend neither on the seed nor on the order of the nodes.
-    rng = np.random.default_rng(0)
-    order = (points @ rng.standard_normal(width)).argsort()
-    sample = points[order[:: -(-size // _SAMPLE)]]
-    count = min(round(size**0.5) + 1, size, _MOST_ANCHORS)
-    fit = kmeans(sample, count, rng)
-    # Distances within one cloud differ by about this much, so that it shares anchors.
-    spread = max(fit.inertia / sample.shape[0] / width**0.5, 1e-12)
-
-    near = min(_NEAREST_ANCHORS, count)
-    anchors, shares = np.empty((size, near), np.int32), np.empty((size, near))
-    for start in range(0, size, _BLOCK):
-        block = slice(start, start + _BLOCK)
-        distances = squared_distances(points[block], fit.centres)
-        anchors[block] = np.sort(distances.argpartition(near - 1)[:, :near])
-        distances = np.take_along_axis(distances, anchors[block], axis=1)
-        shares[block] = np.exp((distances.min(axis=1)[:, None] - distances) / spread)
-    amounts = csr(shares.ravel(), anchors.ravel(), np.arange(size + 1) * near, count)
-    amounts, used = used_columns(keep_entries(amounts, amounts.data > 0.02))
-    labels = [f"region {number}" for number in range(len(used))]
-    return Encoded(_spread(amounts, present, rows.shape[0]), labels, soft=True)
-
-
-def _spread(rows: Sparse, positions: Ints, size: int) -> Sparse:
-    """Put the rows at these rising positions, among empty ones."""
-    indptr = rows.indptr[positions.searchsorted(np.arange(size + 1))]
-    return csr(rows.data, rows.indices, indptr, rows.shape[1])

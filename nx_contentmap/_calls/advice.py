@@ -72,7 +72,7 @@ def _irrelevant(problem: Problem) -> str:
 def _warn_of_a_giant(modules: Ints, count: int, goal: Goal) -> None:
     largest = int(np.bincount(modules).max(initial=0))
     if count > 1 and len(modules) >= _FEW and largest >= NEARLY_ALL * len(modules):
-        remedy = "The graph may have no more large groups than that: try num_communities='auto'."
+        remedy = "The graph may have fewer large groups: try num_communities='auto'."
         if not goal.regularized:
             remedy = "For groups of more even size, pass regularized=True."
         warn(

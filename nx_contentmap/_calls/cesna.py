@@ -21,7 +21,7 @@ from .._support.checks import Count, Seed
 from .._support.errors import ScaleWarning, warn
 from .._support.progress import progress_bar
 from .parameters import with_parameters
-from .reading import LARGEST_FACTOR, Reading
+from .reading import LARGEST_FACTOR, Reading, read_titles
 from .request import Effort
 
 _PARAMETERS = """
@@ -186,7 +186,7 @@ def _fit(
     with progress_bar(effort.progress, "Fitting", None):
         weights = graph.links(reading.weight, None).weights
         fields = read_attributes(
-            attributes, graph.column, graph.names, zeros_count=True
+            attributes, graph.column, graph.names, links=weights, zeros_count=True
         )
         _check_attribute_options(bool(fields), alphas, penalties)
         links = binary_links(
@@ -211,7 +211,8 @@ def _fit(
             "repeated or too small. Ask for fewer, or for 'auto'.",
             ScaleWarning,
         )
-    return Affiliations(graph.nodes, graph.names, links, fields, values, fit)
+    titles = read_titles(graph, attributes)
+    return Affiliations(graph.nodes, graph.names, links, fields, values, fit, titles)
 
 
 def _count(value: Count, nodes: int) -> int | None:

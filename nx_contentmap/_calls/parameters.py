@@ -13,7 +13,7 @@ G : NetworkX graph, igraph.Graph, or square numpy or SciPy matrix
     On igraph and matrices, a node is its index. Parallel edges are summed.
 attributes : name, field, list of those, matrix or DataFrame, optional
     The nodes' content; by default links alone count. A field is a `Category`,
-    `Tags`, `Text`, `Number` or `Vector`, and a bare name has its kind inferred.
+    `Tags`, `Text`, `Number`, `Vector` or `Points`; a bare name's kind is inferred.
     A matrix has a row per node, in node order. A DataFrame is indexed by node,
     or by vertex name on an igraph graph that has names.
 weight : name, sequence or None, default "weight"

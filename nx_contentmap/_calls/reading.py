@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from itertools import product
+from numbers import Real
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -14,6 +16,7 @@ from .._model.problem import Problem
 from .._support import checks
 from .._support.arrays import Floats
 from .._support.errors import short
+from .._support.extras import is_table
 from .._support.missing import is_missing
 
 Teleportation: TypeAlias = Literal["nodes", "other_nodes", "links"]
@@ -61,12 +64,42 @@ def read_problem(graph: Adapter, attributes: Any, reading: Reading) -> Problem:
         float(reading.markov_time),
     )
     names = graph.names
-    fields = read_attributes(attributes, graph.column, names, tfidf=reading.tfidf)
+    fields = read_attributes(
+        attributes, graph.column, names, links=weights, tfidf=reading.tfidf
+    )
     if reading.tfidf and not fields:
         raise ValueError("tfidf=True has no content to weigh. Pass attributes too.")
     # A matrix's arrays are the user's own, and the result must not change with them.
     arcs = weights.copy() if directed else None
-    return Problem(graph.nodes, names, flow_network(weights, walk), fields, arcs)
+    network, titles = flow_network(weights, walk), read_titles(graph, attributes)
+    return Problem(graph.nodes, names, network, fields, arcs, titles)
+
+
+def read_titles(graph: Adapter, attributes: Any) -> list[str] | None:
+    """Return what people call the nodes, if a `label` or `name` attribute says so."""
+    items = attributes if isinstance(attributes, list | tuple) else [attributes]
+    for name in ("label", "name"):
+        if graph.has_column(name) and (titles := _titles(graph.column(name), graph)):
+            return titles
+    for name, table in product(("label", "name"), filter(is_table, items)):
+        if table.ndim == 2 and list(table.columns).count(name) == 1:
+            by_node = dict(table[name].items())
+            if titles := _titles(list(map(by_node.get, graph.names)), graph):
+                return titles
+    return None
+
+
+def _titles(values: list[Any], graph: Adapter) -> list[str] | None:
+    given = [
+        str(value) if isinstance(value, str | Real) and not is_missing(value) else None
+        for value in values
+    ]
+    # A label that many nodes share is their class, and names none of them.
+    if 2 * len(set(given) - {None}) <= len(given) - given.count(None):
+        return None
+    plain = list(map(str, graph.names))
+    titles = [title or name for title, name in zip(given, plain, strict=True)]
+    return None if titles == plain else titles
 
 
 def check_content_weight(problem: Problem, value: Any) -> float:
@@ -100,14 +133,18 @@ def _landing(graph: Adapter, personalization: Any) -> Floats | None:
     if personalization is None:
         return None
     if hasattr(personalization, "items"):
-        values = [0] * len(graph.nodes)
-        for node, value in personalization.items():
-            if node not in graph.index:
-                raise ValueError(
-                    f"personalization names {short(node)}, which is not a node of "
-                    "the graph. Take it out."
-                )
-            values[graph.index[node]] = value
+        keys, given = [], []
+        for key, value in personalization.items():
+            keys.append(key)
+            given.append(0 if is_missing(value) else value)
+        positions = graph.locate(keys, by_name=is_table(personalization))
+        if (positions < 0).any():
+            raise ValueError(
+                f"personalization names {short(keys[positions.argmin()])}, which is "
+                "not a node of the graph. Take it out."
+            )
+        by_position = dict(zip(positions.tolist(), given, strict=True))
+        values = [by_position.get(node, 0) for node in range(len(graph.nodes))]
     elif isinstance(personalization, Hashable):
         values = [0 if is_missing(v) else v for v in graph.column(personalization)]
     else:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._attributes.reading import Attribute
+from .._attributes.attribute import Attribute
 from .._results.explain import TopAttribute, distinguishing
 from .._support.arrays import Floats, Ints, Sparse
 

@@ -56,7 +56,7 @@ class Merger:
         self._join(renumber(modules))
 
     def merge_to(self, count: int) -> None:
-        """Merge the cheapest pairs until `count` modules are left, or none may merge."""
+        """Merge the cheapest pairs until `count` modules are left, or none may."""
         while (excess := self.network.size - count) > 0:
             if not self._round(np.arange(self.network.size), excess * _ROUND_SHARE):
                 break
@@ -73,7 +73,7 @@ class Merger:
     def merge_regardless(
         self, regions: Ints, fewest: Ints, most: Ints, count: int | None
     ) -> None:
-        """Merge past the largest load, until no region has too many modules, nor all."""
+        """Ignore the largest load, and merge until no count is too high."""
         if limits := self.network.limits:
             self.network = replace(
                 self.network, limits=limits._replace(max_load=np.inf)
@@ -108,7 +108,7 @@ class Merger:
             self._values = members(groups, label_count(groups)) @ self._values
 
     def _round(self, movers: Ints, most: float) -> bool:
-        """Make about `most` of the movers' cheapest merges, and say if there were any."""
+        """Make about `most` of the movers' cheapest merges; say if any was made."""
         tick()
         network = self.network
         partners, likeness = self._most_alike(movers)
@@ -148,7 +148,7 @@ class Merger:
     def _cheapest(
         self, movers: Ints, others: Ints, *, shortlist: bool = True
     ) -> tuple[Ints, Floats]:
-        """Return each mover's best partner among its neighbours and its row of `others`."""
+        """Return each mover's best partner: a neighbour, or in its row of `others`."""
         network = self.network
         partition = Partition(network, np.arange(network.size))
         partners, costs = np.empty_like(movers), np.empty(len(movers))

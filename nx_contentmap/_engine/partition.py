@@ -49,9 +49,9 @@ class Partition:
         self._ledger = np.column_stack([*rates, *module_bits(network, rates)])
         self._entered = index_rates(network, modules, self._ledger[:, -1])
         self._marks = np.empty(capacity, np.intp)
-        self.codebooks = network.content and Codebooks(
-            network.content, self.modules, capacity
-        )
+        self.codebooks: Codebooks | None = None
+        if network.content:
+            self.codebooks = Codebooks(network.content, self.modules, capacity)
 
     def _seat(self, network: Network, modules: Ints) -> None:
         self.network = network

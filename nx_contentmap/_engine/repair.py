@@ -10,7 +10,7 @@ from .._model.content import Content
 from .._model.flow import without_loops
 from .._model.network import Network
 from .._model.planted import planted_network
-from .._support.arrays import Ints, label_count, renumber, with_data
+from .._support.arrays import Bools, Ints, label_count, renumber, with_data
 from .._support.matching import pair_by_overlap
 from .balance import balance
 from .constraints import FREE, Constraints, pieces
@@ -167,7 +167,7 @@ def _cut(
 ) -> Ints:
     """Cut modules until none is too large or in pieces, and there are enough."""
 
-    def finer(parts: Ints, chosen: Ints) -> Ints:
+    def finer(parts: Ints, chosen: Bools) -> Ints:
         cut = np.where(chosen, len(modules) + parts, modules)
         cut = _gather(renumber(cut), labels)
         return pieces(network, cut) if constraints.connected else cut
@@ -183,7 +183,7 @@ def _cut(
         if (too_large := np.bincount(modules)[modules] > cap).any():
             modules = finer(make_parts(), too_large)
         if _count_large(modules, constraints) < (constraints.count or 0):
-            modules = finer(make_parts(), np.ones(network.size, int))
+            modules = finer(make_parts(), np.ones(network.size, bool))
     return modules
 
 

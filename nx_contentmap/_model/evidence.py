@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from .._attributes.reading import Attribute
+from .._attributes.attribute import Attribute
 from .._support.arrays import (
     Floats,
     Ints,

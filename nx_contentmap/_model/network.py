@@ -26,7 +26,7 @@ from .content import Content
 # Rows of `Network.rates`. ENTER is absent where it equals EXIT, and the last two
 # are there only under recorded teleportation.
 FLOW, EXIT, ENTER, TELEPORT, LANDING = 0, 1, 2, -2, -1
-# A planted network has this row in ENTER's place: half of out-strength less in-strength.
+# A planted network has this row in ENTER's place: (out-strength − in-strength) / 2.
 SURPLUS = 2
 
 # Every node has a link of this weight to itself, so that its own module is always

@@ -21,7 +21,7 @@ _USUAL_CLARITY = 0.7
 
 
 class Fit(NamedTuple):
-    """How much of the links' weight is inside modules, and how much would be by chance."""
+    """The part of the links' weight that is inside modules, in fact and by chance."""
 
     inside: Floats
     chance: Floats
@@ -44,7 +44,7 @@ class Fit(NamedTuple):
         )
 
     def _densities(self) -> tuple[Floats, Floats]:
-        # The margins keep a perfect split, or a useless one, from infinite or no prices.
+        # The margins keep a perfect split, or a useless one, from extreme prices.
         chance = np.clip(self.chance, 1e-9, 1 - 1e-3)
         clarity = np.clip((self.inside - chance) / (1 - chance), 1e-3, 1 - 1e-3)
         return 1 + clarity * (1 - chance) / chance, 1 - clarity

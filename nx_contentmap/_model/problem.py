@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from .._attributes.reading import Attribute
+from .._attributes.attribute import Attribute
 from .._support.arrays import Floats, Ints, Sparse, keep_entries, label_count, with_data
 from .content import Content
 from .evidence import Evidence, Observed
@@ -24,6 +24,7 @@ class Problem:
     network: Network  # links alone
     attributes: list[Attribute]
     arcs: Sparse | None = None  # the links' weights, if they are directed
+    titles: Sequence[str] | None = None  # what people call the nodes, if not `names`
 
     @cached_property
     def evidence(self) -> Evidence:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._attributes.reading import Attribute
+from .._attributes.attribute import Attribute
 from .._support.arrays import (
     Sparse,
     entry_rows,

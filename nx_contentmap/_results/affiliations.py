@@ -8,14 +8,15 @@ import numpy as np
 from scipy import sparse
 
 from .._adapters import annotate
-from .._adapters.base import node_sets
-from .._attributes.reading import Attribute
+from .._adapters.base import Nodes, node_sets
+from .._adapters.partitions import Pairs, pairs_of
+from .._attributes.attribute import Attribute
 from .._display.html import affiliations_html
 from .._display.view import View, counted
 from .._overlap.cover import belonging, strongest
 from .._overlap.selection import Fit, Setting
 from .._support import checks
-from .._support.arrays import Floats, Ints, Sparse, csr, ratio
+from .._support.arrays import Floats, Ints, Sparse, csr, entry_rows, ratio
 from .._support.extras import node_frame
 from .explain import FieldSummary, TopAttribute, distinguishing, summarise
 from .frozen import FrozenDict, Immutable, read_only
@@ -44,6 +45,7 @@ class Affiliations(Immutable, Stored):
     _attributes: list[Attribute]
     _values: list[tuple[Hashable, Any]]
     _fit: Fit
+    _titles: Sequence[str] | None
 
     def __init__(
         self,
@@ -53,6 +55,7 @@ class Affiliations(Immutable, Stored):
         attributes: list[Attribute],
         values: list[tuple[Hashable, Any]],
         fit: Fit,
+        titles: Sequence[str] | None = None,
     ) -> None:
         order = (-belonging(fit.strengths).sum(axis=0)).argsort(kind="stable")
         fit = fit._replace(
@@ -65,6 +68,7 @@ class Affiliations(Immutable, Stored):
             _attributes=attributes,
             _values=values,
             _fit=fit,
+            _titles=titles,
         )
 
     @property
@@ -170,7 +174,7 @@ class Affiliations(Immutable, Stored):
         >>> G.nodes[5]
         {'communities': '0,1'}
         """
-        annotate(G, name, self._nodes, self._labels())
+        annotate(G, name, Nodes(self._nodes, self._names), self._labels())
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame with each node's `communities` and strengths.
@@ -221,10 +225,15 @@ class Affiliations(Immutable, Stored):
             self.relevance,
         )
 
+    def _pairs(self) -> Pairs:
+        nodes, members = Nodes(self._nodes, self._names), self._members
+        return pairs_of(nodes, members.indices, entry_rows(members))
+
     def _to_plain(self) -> Plain:
         return {
             "nodes": self._nodes,
             "names": self._names,
+            "titles": self._titles,
             "links": plain_matrix(self._links),
             "attributes": list(map(plain_attribute, self._attributes)),
             "values": self._values,
@@ -241,6 +250,7 @@ class Affiliations(Immutable, Stored):
             list(map(attribute_from, data["attributes"])),
             data["values"],
             Fit(Setting(*data["setting"]), *data["fit"]),
+            data["titles"],
         )
 
     def _headline(self) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._adapters import annotate
 from .._adapters.base import Nodes, node_sets
-from .._adapters.partitions import Pairs
+from .._adapters.partitions import Pairs, pairs_of
 from .._display.html import content_map_html
 from .._display.view import View, counted
 from .._model.codelength import Terms, link_terms
@@ -155,7 +155,7 @@ class ContentMap(Immutable, Stored):
         >>> G.nodes[5]
         {'group': 1}
         """
-        annotate(G, name, self._problem.nodes, self._modules.tolist())
+        annotate(G, name, self._nodes, self._modules.tolist())
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame with each node's `community` and `flow`.
@@ -213,9 +213,11 @@ class ContentMap(Immutable, Stored):
         )
 
     def _pairs(self) -> Pairs:
-        nodes, names = self._problem.nodes, self._problem.names
-        named = list(names) if Nodes(nodes, names).name_index else None
-        return Pairs(list(nodes), self._modules, range(self._count), names=named)
+        return pairs_of(self._nodes, np.arange(len(self._modules)), self._modules)
+
+    @property
+    def _nodes(self) -> Nodes:
+        return Nodes(self._problem.nodes, self._problem.names)
 
     def _to_plain(self) -> Plain:
         return {

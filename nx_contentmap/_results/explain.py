@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._attributes.attribute import Attribute
 from .._attributes.numbers import show_range
-from .._attributes.reading import Attribute
 from .._support.arrays import (
     Ints,
     Sparse,
@@ -24,7 +24,7 @@ class FieldSummary(NamedTuple):
     Attributes
     ----------
     name : hashable
-    kind : {"category", "tags", "text", "number", "vector"}
+    kind : {"category", "tags", "text", "number", "vector", "points"}
     num_values : int
         Distinct categories, tags, words, bins, columns or regions.
     num_missing : int

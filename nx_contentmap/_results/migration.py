@@ -29,6 +29,7 @@ class _OldContentMap:
             "rates": network.rates,
             "directed": network.directed,
             "teleported": network.teleported,
+            "titles": None,
             "arcs": None,  # not kept then; the flow on the links stands in for them
             "attributes": list(map(_attribute, problem.attributes)),
         }
@@ -44,6 +45,7 @@ class _OldAffiliations:
             "names": state["_names"],
             "links": plain_matrix(state["_links"]),
             "attributes": list(map(_attribute, state["_attributes"])),
+            "titles": None,
             "values": state["_values"],
             "setting": tuple(setting),
             "fit": tuple(fit),
@@ -61,6 +63,7 @@ def _attribute(attribute: Any) -> Plain:
     encoded = attribute.encoded
     data = vars(attribute) | vars(encoded)
     data.update(amounts=plain_matrix(encoded.amounts), weight=attribute.share)
+    data.update(places=None, phrases=None)
     if scale := encoded.scale:
         data["scale"] = {"numbers": scale.numbers, "dates": scale.show_range == "dates"}
     return data

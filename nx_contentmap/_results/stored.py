@@ -8,8 +8,8 @@ class of ours is named, so any of them can change. A change to this form raises
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
-from .._attributes.column import Encoded, Scale
-from .._attributes.reading import Attribute
+from .._attributes.attribute import Attribute
+from .._attributes.column import Encoded, Places, Scale
 from .._model.network import Network
 from .._model.problem import Problem
 from .._support.arrays import Sparse, csr
@@ -53,6 +53,7 @@ def plain_problem(problem: Problem) -> Plain:
     return {
         "nodes": problem.nodes,
         "names": problem.names,
+        "titles": problem.titles,
         "links": plain_matrix(network.links),
         "rates": network.rates,
         "directed": network.directed,
@@ -67,7 +68,9 @@ def problem_from(data: Plain) -> Problem:
     network = Network(links, data["rates"], data["directed"], data["teleported"])
     attributes = list(map(attribute_from, data["attributes"]))
     arcs = data["arcs"] and csr(*data["arcs"])
-    return Problem(data["nodes"], data["names"], network, attributes, arcs)
+    return Problem(
+        data["nodes"], data["names"], network, attributes, arcs, data["titles"]
+    )
 
 
 def plain_attribute(attribute: Attribute) -> Plain:
@@ -85,6 +88,8 @@ def plain_attribute(attribute: Attribute) -> Plain:
         "soft": encoded.soft,
         "given": encoded.given,
         "scale": encoded.scale and asdict(encoded.scale),
+        "places": encoded.places and asdict(encoded.places),
+        "phrases": None if encoded.phrases is None else plain_matrix(encoded.phrases),
     }
 
 
@@ -96,6 +101,8 @@ def attribute_from(data: Plain) -> Attribute:
         soft=data["soft"],
         scale=data["scale"] and Scale(**data["scale"]),
         given=data["given"],
+        places=data["places"] and Places(**data["places"]),
+        phrases=data["phrases"] and csr(*data["phrases"]),
     )
     return Attribute(
         data["name"],

@@ -152,6 +152,12 @@ def used_columns(rows: Sparse) -> tuple[Sparse, Ints]:
     return csr(rows.data, columns, rows.indptr, len(used)), used
 
 
+def spread_rows(rows: Sparse, positions: Ints, size: int) -> Sparse:
+    """Put the rows at these rising positions, among empty ones."""
+    indptr = rows.indptr[positions.searchsorted(np.arange(size + 1))]
+    return csr(rows.data, rows.indices, indptr, rows.shape[1])
+
+
 def scale_rows(matrix: Sparse, factors: Floats) -> Sparse:
     """Multiply each row by its factor."""
     return with_data(matrix, matrix.data * factors.repeat(np.diff(matrix.indptr)))

@@ -1,5 +1,6 @@
 """Optional dependencies, imported on use."""
 
+import sys
 from collections.abc import Hashable, Sequence
 from importlib import import_module
 from typing import Any
@@ -22,3 +23,9 @@ def node_frame(names: Sequence[Hashable], columns: dict[str, Any]) -> Any:
     pandas = require("pandas", "table")
     index = pandas.Index(names, name="node", tupleize_cols=False)
     return pandas.DataFrame(columns, index, copy=True)
+
+
+def is_table(value: Any) -> bool:
+    """Say whether this is a pandas DataFrame or Series, without importing pandas."""
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(value, pandas.DataFrame | pandas.Series)

@@ -7,11 +7,11 @@ from scipy import sparse
 
 from .arrays import Floats, Ints, Sparse, members
 
-Points: TypeAlias = Floats | Sparse
+Rows: TypeAlias = Floats | Sparse
 
-_STEPS = 30
+_STEPS = 30  # a guard: `_SETTLED` nearly always ends the iteration sooner
 _SETTLED = 1e-4  # the relative gain at which to stop
-_CELLS = 1 << 20  # distances at a time
+_CELLS = 1 << 18  # distances at a time, so that they stay in the cache
 
 
 class Clusters(NamedTuple):
@@ -20,12 +20,12 @@ class Clusters(NamedTuple):
     inertia: float
 
 
-def kmeans(points: Points, count: int, rng: np.random.Generator) -> Clusters:
+def kmeans(points: Rows, count: int, rng: np.random.Generator) -> Clusters:
     """Cluster the rows from a greedy k-means++ start. A cluster may end up empty."""
     return refine(points, _seed(points, count, rng))
 
 
-def refine(points: Points, centres: Floats, steps: int = _STEPS) -> Clusters:
+def refine(points: Rows, centres: Floats, steps: int = _STEPS) -> Clusters:
     """Run Lloyd's iteration from these centres."""
     total, inertia = float(_squared_norms(points).sum()), np.inf
     for _ in range(steps):
@@ -40,14 +40,14 @@ def refine(points: Points, centres: Floats, steps: int = _STEPS) -> Clusters:
     return Clusters(labels, centres, max(inertia, 0))
 
 
-def centres_of(points: Points, labels: Ints, count: int) -> Floats:
+def centres_of(points: Rows, labels: Ints, count: int) -> Floats:
     """Return each cluster's mean, or zeros if it is empty."""
     sums = _dense(members(labels, count).astype(points.dtype) @ points)
     sums /= np.maximum(np.bincount(labels, minlength=count), 1)[:, None]
     return sums
 
 
-def nearest(points: Points, centres: Floats) -> Ints:
+def nearest(points: Rows, centres: Floats) -> Ints:
     """Return the nearest centre of each row."""
     labels = np.empty(points.shape[0], np.intp)
     halves, step = _squared_norms(centres) / 2, max(_CELLS // len(centres), 1)
@@ -58,13 +58,13 @@ def nearest(points: Points, centres: Floats) -> Ints:
     return labels
 
 
-def squared_distances(points: Points, centres: Floats) -> Floats:
+def squared_distances(points: Rows, centres: Floats) -> Floats:
     """Return the points × centres table."""
     table = _squared_norms(centres) - 2 * (points @ centres.T)
     return np.maximum(table + _squared_norms(points)[:, None], 0)
 
 
-def _seed(points: Points, count: int, rng: np.random.Generator) -> Floats:
+def _seed(points: Rows, count: int, rng: np.random.Generator) -> Floats:
     norms, tries = _squared_norms(points), 2 + int(np.log(count))
     chosen, least = [], np.full(points.shape[0], np.inf, norms.dtype)
     picks = rng.integers(points.shape[0], size=1)

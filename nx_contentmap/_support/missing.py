@@ -25,8 +25,18 @@ def is_missing(value: Any) -> bool:
         return kind is not int and not value
     if isinstance(value, str | bytes):
         return not value.strip()
-    if value is None or value is np.ma.masked or kind.__name__ == "NAType":
+    if value is None or kind.__name__ == "NAType":
         return True
+    if isinstance(value, np.ma.MaskedArray):
+        return not value.count()
     if isinstance(value, Collection):
         return not length(value)
     return bool(value != value)  # NaN and NaT
+
+
+def unmasked(array: Any, filler: float) -> Any:
+    """Return a plain array, with `filler` where a masked one has no value."""
+    if not np.ma.is_masked(array):
+        return np.asarray(array)
+    exact = array.dtype.kind not in "biu" or filler == 0
+    return np.asarray((array if exact else array.astype(float)).filled(filler))

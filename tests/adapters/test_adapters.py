@@ -1,9 +1,11 @@
 import io
 from decimal import Decimal
+from pathlib import Path
 
 import igraph
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 
@@ -105,7 +107,8 @@ def test_a_bad_weight_names_its_edge(weight):
     G.edges[2, 3]["weight"] = weight
     matrix = nx.to_numpy_array(BARBELL).astype(object)
     matrix[2, 3] = weight
-    for graph in (G, nx.MultiDiGraph(G), igraph.Graph.from_networkx(G), matrix):
+    graphs = [G, nx.MultiDiGraph(G), matrix, igraph.Graph.from_networkx(G)]
+    for graph in graphs if weight == weight else graphs[:-1]:  # igraph's NaN is "unset"
         with pytest.raises(ValueError, match=r"Edge .*\(2, 3\)"):
             cm.content_map(graph)
 
@@ -159,3 +162,72 @@ def test_an_interrupted_write_is_undone():
     with pytest.raises(KeyboardInterrupt):
         cm.content_map(G, community_attribute="group")
     assert nx.get_node_attributes(G, "group") == {0: "mine"}
+
+
+@pytest.mark.parametrize(
+    ("graph", "message"),
+    [
+        ("graph.gml", "Read the file first"),
+        (Path("graph.gml"), "Read the file first"),
+        (pd.DataFrame({"from": [0], "to": [1]}), "from_pandas_edgelist"),
+    ],
+)
+def test_a_path_or_a_table_is_told_how_to_become_a_graph(graph, message):
+    with pytest.raises(TypeError, match=message):
+        cm.content_map(graph)
+
+
+def test_igraphs_unset_weights_are_1():
+    g, G = igraph.Graph.from_networkx(BARBELL), nx.Graph(BARBELL)
+    g.es["weight"], G.edges[0, 1]["weight"] = [2, None] + [np.nan] * 5, 2
+    for weight in ("weight", g.es["weight"]):
+        with pytest.warns(cm.InputWarning, match="All 5 such edges count as 1"):
+            assert bits(g, weight=weight) == pytest.approx(bits(G))
+
+
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.MultiDiGraph])
+def test_an_undirected_view_gives_an_edge_one_weight(kind):
+    D = kind(BARBELL)
+    for number, (*_, record) in enumerate(D.edges(data=True)):
+        record["weight"] = 1 + number
+    view = D.to_undirected(as_view=True)
+    listed = nx.MultiGraph(list(view.edges(data=True)))
+    assert bits(view) == bits(view.subgraph(D)) == pytest.approx(bits(listed))
+
+
+def test_rounding_is_not_direction():
+    links = nx.to_numpy_array(BARBELL, dtype=np.float32)
+    links[0, 1] = np.nextafter(links[0, 1], 2)
+    for form in (links, links.astype(float), sparse.csr_array(links)):
+        assert bits(form) == pytest.approx(bits(BARBELL))
+    links[0, 1] = 1.001
+    assert bits(links) == bits(links, directed=True) != pytest.approx(bits(BARBELL))
+
+
+def test_writing_clears_the_cache_of_a_view_and_of_its_graph():
+    G = nx.Graph(BARBELL)
+    view = G.subgraph(range(5))
+    for graph in (G, view):
+        graph.__networkx_cache__["backends"] = {"other": "a stale copy"}
+    cm.content_map(view, community_attribute="group")
+    assert not G.__networkx_cache__
+    assert not view.__networkx_cache__
+
+
+@pytest.mark.parametrize("names", [list("abcdef"), [3, 0, 5, 1, 4, 2]])
+def test_named_vertices_follow_one_rule(names):
+    g = igraph.Graph.from_networkx(BARBELL.to_directed())
+    g.vs["name"] = names
+    sides = pd.Series(list("xxxyyy"), names)
+    result = cm.content_map(g, sides, seed=0)
+    column = result.to_frame()["community"]
+    clustering = cm.content_map_communities(g, sides, seed=0)
+    for form in (column, result, result.membership, result.communities, clustering):
+        assert cm.content_map_equation(g, form, sides) == result.codelength
+    for truth in (sides, column, [0, 0, 0, 1, 1, 1], clustering):
+        assert cm.metrics.adjusted_mutual_info(result, truth) == 1
+    reordered = g.permute_vertices([2, 4, 0, 5, 1, 3])
+    result.annotate(reordered)
+    assert reordered.vs["community"] == column[reordered.vs["name"]].tolist()
+    by_name = bits(g, personalization=pd.Series({names[1]: 1}))
+    assert by_name == bits(g, personalization={1: 1})

@@ -42,7 +42,7 @@ def test_clear_columns_are_read_in_silence(values, kind):
         ),
         (["1,234", "2,500", "7,125"] * 2, "number", r"decimal=.*Number\('x'"),
         (["01/02/2020", "03/04/2020"] * 2, "number", "dayfirst"),
-        ([*(n / 2 for n in range(30)), "tall"] * 2, "category", "mostly numbers"),
+        ([*(n / 2 for n in range(30)), "tall"] * 2, "number", "mostly numbers"),
         ([f"id{n}" for n in range(9)], "category", "different on every node"),
         (
             [f"https://example.org/a,{n}" for n in range(9)],

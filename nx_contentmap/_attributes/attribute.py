@@ -1,0 +1,90 @@
+"""One field, once it has been read."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._support.arrays import (
+    Bools,
+    Ints,
+    Sparse,
+    ratio,
+    row_sums,
+    scale_rows,
+    with_data,
+)
+from .column import Encoded
+
+
+@dataclass(frozen=True)
+class Attribute:
+    name: Hashable
+    kind: str
+    share: float
+    encoded: Encoded
+    tfidf: bool = False
+    zeros_count: bool = False  # a row of zeros says "none of these", and is not missing
+    weight: float = 1.0  # as the user gave it; `share` is its part of all the weights
+    is_id: bool = False  # serial numbers, in which the links show no order
+
+    @cached_property
+    def holders(self) -> Ints:
+        """How many nodes have each value."""
+        amounts = self.encoded.amounts
+        return np.bincount(amounts.indices, minlength=amounts.shape[1])
+
+    @cached_property
+    def present(self) -> Bools:
+        if self.zeros_count and self.encoded.given is not None:
+            return self.encoded.given
+        return np.diff(self.encoded.amounts.indptr) > 0
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether nearly all nodes have some of every value, as in a topic model."""
+        amounts = self.encoded.amounts
+        return bool(amounts.nnz > 0.9 * self.present.sum() * amounts.shape[1])
+
+    @cached_property
+    def values(self) -> Sparse:
+        """Each node's values, scaled to sum to 1."""
+        amounts = self.encoded.amounts
+        if (
+            amounts.nnz
+            and not 1e-150 < amounts.data.min() <= amounts.data.max() < 1e150
+        ):
+            largest = amounts.max(axis=1).toarray().ravel()
+            amounts = with_data(
+                amounts, amounts.data / largest.repeat(np.diff(amounts.indptr))
+            )
+        if self.tfidf:
+            rarity = np.log((1 + self.present.sum()) / self.holders)
+            amounts = with_data(amounts, amounts.data * rarity[amounts.indices])
+        return scale_rows(amounts, ratio(1, row_sums(amounts)))
+
+    @cached_property
+    def fault(self) -> str | None:
+        """Why the values cannot tell which nodes belong together."""
+        holders, nodes = self.holders, int(self.present.sum())
+        if len(self.present) < 3:
+            return None
+        if not nodes:
+            return "is missing on every node"
+        if self.is_constant:
+            return "is the same on every node that has it"
+        shared = holders[holders > 1]
+        if self.is_id or not len(shared):
+            return "is different on every node, like an id"
+        if self.kind == "category" and shared.sum() < nodes / 20:
+            return "is different on nearly every node, like an id"
+        return None
+
+    @cached_property
+    def is_constant(self) -> bool:
+        """Whether all the nodes that have the field have the same values."""
+        if (self.holders != self.present.sum()).any():
+            return False
+        rows = self.values.data.reshape(-1, max(len(self.holders), 1))
+        return not len(rows) or bool(np.abs(rows - rows[0]).max() <= 1e-12)
