@@ -8,10 +8,12 @@ from ._calls.communities import (
     content_map_communities,
     content_map_equation,
 )
+from ._calls.hierarchy import content_map_hierarchy
 from ._calls.sweep import content_weight_sweep
 from ._results.affiliations import Affiliations
 from ._results.content_map import ContentMap
 from ._results.explain import FieldSummary, TopAttribute
+from ._results.hierarchy import Hierarchy
 from ._results.migration import keep_old_names as _keep_old_names
 from ._results.stored import _restore as _restore
 from ._results.sweep import Sweep
@@ -32,6 +34,7 @@ __all__ = [
     "ContentMap",
     "ContentMapWarning",
     "FieldSummary",
+    "Hierarchy",
     "InputWarning",
     "NotAPartition",
     "Number",
@@ -47,6 +50,7 @@ __all__ = [
     "content_map",
     "content_map_communities",
     "content_map_equation",
+    "content_map_hierarchy",
     "content_weight_sweep",
     "metrics",
 ]

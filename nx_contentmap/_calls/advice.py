@@ -49,7 +49,7 @@ def warn_of_fields_left_out(problem: Problem) -> None:
 def warn_if_no_structure(grouping: Grouping) -> None:
     if len(grouping.modules) >= _SIZEABLE and grouping.surplus <= 0:
         warn(
-            "num_communities='auto' found no structure beyond what a random graph "
+            "The search found no structure beyond what a random graph "
             "would show, so these communities may mean nothing. Attributes on which "
             "linked nodes agree would help.",
             ScaleWarning,

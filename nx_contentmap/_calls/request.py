@@ -14,7 +14,7 @@ from .._model.evidence import richness
 from .._model.problem import Problem
 from .._results.content_map import ContentMap
 from .._search.bottom_up import MOST_NODES_FOR_ALL_PAIRS
-from .._search.counting import choose_grouping
+from .._search.counting import choose_grouping, within
 from .._search.embedding import Embedding
 from .._search.plan import Goal, Method, Plan, search
 from .._support import checks
@@ -175,12 +175,7 @@ def _with_chosen_count(goals: list[Goal], constraints: Constraints) -> Constrain
     assert goal.embedding is not None
     grouping = choose_grouping(goal.embedding)
     warn_if_no_structure(grouping)
-    fewest, most = constraints.count_range(goal.links)
-    count = grouping.count
-    if constraints.connected:  # each small component takes a community for itself
-        sizes = np.bincount(constraints.regions(goal.links))
-        count += int(np.count_nonzero(sizes < goal.links.size / (2 * count)))
-    return replace(constraints, count=min(max(count, fewest), most))
+    return replace(constraints, count=within(grouping.count, constraints, goal.links))
 
 
 def _check_all_pairs(problem: Problem) -> None:

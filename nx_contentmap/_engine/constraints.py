@@ -15,6 +15,10 @@ from .._support.arrays import Ints, components, label_count
 FREE = -1
 
 
+class Unmet(ValueError):
+    """No partition that meets the constraints was found."""
+
+
 @dataclass(frozen=True)
 class Constraints:
     count: int | None = None
@@ -91,7 +95,7 @@ class Constraints:
         self._check_labels(regions)
         parts = label_count(regions)
         if self.count is not None and self.count < parts:
-            raise ValueError(
+            raise Unmet(
                 f"With connected=True, num_communities={self.count} is too few: the "
                 f"graph has {parts} connected components, and each needs a community "
                 "of its own. Ask for more, or keep only the largest component."
@@ -100,12 +104,12 @@ class Constraints:
         if (fewest > most).any():
             size = np.bincount(regions)[(fewest > most).argmax()]
             what = "A connected component's" if parts > 1 else "The graph's"
-            raise ValueError(
+            raise Unmet(
                 f"{what} {size} nodes cannot be divided into communities with "
                 f"{self.describe(count=False)}. Relax one of these."
             )
         if self.count is not None and not fewest.sum() <= self.count <= most.sum():
-            raise ValueError(
+            raise Unmet(
                 f"With {self.describe(count=False)}, the graph's {network.size} nodes "
                 f"make from {fewest.sum()} to {most.sum()} communities, so "
                 f"num_communities={self.count} cannot be met. Relax one of these."
@@ -117,13 +121,13 @@ class Constraints:
         pinned = self.fixed != FREE
         held = np.bincount(self.fixed[pinned])
         if self.max_size is not None and held.max() > self.max_size:
-            raise ValueError(
+            raise Unmet(
                 f"fixed gives one label to {held.max()} nodes, which is more than "
                 f"max_size={self.max_size}. Raise max_size, or fix fewer nodes."
             )
         pairs = np.unique([self.fixed[pinned], regions[pinned]], axis=1)
         if pairs.shape[1] > len(held):
-            raise ValueError(
+            raise Unmet(
                 "fixed gives the same label to nodes that no path joins, so their "
                 "community cannot be connected. Leave out connected=True, or give "
                 "them different labels."

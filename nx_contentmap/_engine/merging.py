@@ -140,6 +140,8 @@ class Merger:
 
     def _may_merge(self, first: Ints, second: Ints) -> Bools:
         allowed = first != second
+        if parents := self.network.parents:
+            allowed &= parents.of[first] == parents.of[second]
         if limits := self.network.limits:
             allowed &= limits.loads[first] + limits.loads[second] <= limits.max_load
             allowed &= ~(limits.pinned[first] & limits.pinned[second])

@@ -13,7 +13,7 @@ from .._model.planted import planted_network
 from .._support.arrays import Bools, Ints, label_count, renumber, with_data
 from .._support.matching import pair_by_overlap
 from .balance import balance
-from .constraints import FREE, Constraints, pieces
+from .constraints import FREE, Constraints, Unmet, pieces
 from .merging import Merger
 from .sweeps import grow_modules, settle
 
@@ -46,7 +46,7 @@ def enforce(
             _shaken(network, rng), None, rng.permutation(network.size), constraints, rng
         )
     if found is None:
-        raise ValueError(
+        raise Unmet(
             f"The search found no communities with {constraints.describe()}, and there "
             "may be none. Relax one of these."
         )

@@ -12,7 +12,12 @@ from .._support.arrays import (
     Floats,
     Ints,
     Sparse,
+    csr,
+    cut_by,
+    entry_rows,
     keep_entries,
+    per_group,
+    sum_by_label,
     label_count,
     members,
     ratio,
@@ -43,6 +48,7 @@ class Observed:
     rows: Sparse  # of length 1, for likeness
     counts: Sparse  # the same entries, as numbers of observations
     weight: float
+    owners: Ints | None = None  # if values are told apart by module, each one's module
 
     @classmethod
     def of(cls, attribute: Attribute) -> "Observed":
@@ -69,6 +75,14 @@ class Observed:
     def among(self, nodes: Ints) -> "Observed":
         return self._shared(self.rows[nodes], self.counts[nodes], self.weight)
 
+    def apart(self, modules: Ints) -> "Observed":
+        """Give each module values of its own, so that each has its own shares."""
+        counts = self.counts
+        homes = modules[entry_rows(counts)]
+        columns = cut_by(homes, counts.indices)
+        parted = csr(counts.data, columns, counts.indptr, label_count(columns))
+        return Observed(self.rows, parted, self.weight, per_group(homes, columns))
+
     def floor(self, link_count: float) -> float:
         """Return the factor at which the field weighs as its richness suggests."""
         total = max(self.counts.data.sum(), 1)
@@ -79,7 +93,8 @@ class Observed:
     def shares(self) -> Floats:
         """Each value's part of all the observations."""
         totals = row_sums(self.counts.T)
-        return np.maximum(ratio(totals, totals.sum()), 1e-30)
+        owners = np.zeros(len(totals), np.intp) if self.owners is None else self.owners
+        return np.maximum(ratio(totals, sum_by_label(owners, totals)[owners]), 1e-30)
 
 
 @dataclass(frozen=True)

@@ -146,6 +146,11 @@ class Network:
         """Hide the links between modules, so that no move can cross them."""
         return replace(self, links=keep_entries(self.links, self._inside(modules)))
 
+    def among(self, nodes: Ints) -> "Network":
+        """Return the links of these nodes alone. Their rates count all their links."""
+        links = self.links if len(nodes) == self.size else self.links[nodes][:, nodes]
+        return Network(links, self.rates[:, nodes], self.directed, self.teleported)
+
     def module_rates(self, modules: Ints, count: int) -> Floats:
         """Return `rates` with a column per module."""
         inside = self.links.data * self._inside(modules)

@@ -20,7 +20,7 @@ _LINK_SHARES = (0.3, 0.85)
 _RESTARTS = 8  # of k-means, for a few clusters; with many, luck evens out among them
 _SAMPLE = 20_000  # points that place the centres
 # Few nodes still move after this many rounds of each refinement.
-_LIKENESS_ROUNDS, _MOVING_ROUNDS, _LINK_STEPS = 2, 3, 2
+_LIKENESS_ROUNDS, _MOVING_ROUNDS, _LINK_STEPS = 2, 2, 2
 _LIKENESS_SHARE = 0.7  # against the points: it has half their variance
 
 

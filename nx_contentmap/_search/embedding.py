@@ -30,7 +30,7 @@ _LINK_RANK = 64  # more adds noise: a node's links say less than a text does
 _LARGE, _VISITS = 1_000_000, 80
 _BAND = 2**15  # nodes whose points fit in the processor's cache together
 # k groups span k − 1 dimensions; the spare ones hold groups of unequal strength.
-_DIMENSIONS_PER_GROUP = 3
+_DIMENSIONS_PER_GROUP = 2
 
 
 class Embedding:

@@ -31,6 +31,8 @@ def count_search(
     """Return the best modules of the given count that meet the constraints."""
     evidence, count = embedding.evidence, constraints.count
     assert count is not None
+    if count in (1, evidence.size):
+        return np.arange(evidence.size) % count
     found = []
     if fits_a_table(evidence, count):
         found.append(_clustered(embedding, constraints, rng))

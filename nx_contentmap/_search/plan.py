@@ -21,7 +21,7 @@ from .._support.parallel import Workers
 from .bottom_up import bottom_up_search
 from .embedding import Embedding
 from .fixed_count import best_of, count_search, fits_a_table, from_start
-from .recursive import improve, recursive_search, resume
+from .recursive import constrained, recursive_search, resume
 from .regularized import fitted, regularized_search, total_bits
 from .top_down import top_down_search
 
@@ -181,13 +181,7 @@ def _without_count(
                 else resume(network, start, rng)
             )
         modules = _completed(np.where(network.isolated, -1, modules))
-    if constraints.hold(network, modules):
-        return modules
-    limits = replace(constraints, min_size=1, connected=False)
-    if not limits.hold(network, modules):
-        modules = enforce(network, likeness, modules, limits, rng)
-        modules = improve(limits.limited(network), modules, rng)
-    return enforce_and_settle(network, likeness, modules, constraints, rng)
+    return constrained(network, likeness, modules, constraints, rng)
 
 
 def _with_count(

@@ -1,11 +1,13 @@
 """The stochastic recursive search of Rosvall, Axelsson and Bergstrom, section 5."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from .._engine.constraints import pieces
+from .._engine.constraints import Constraints, pieces
 from .._engine.partition import Partition
+from .._engine.repair import enforce, enforce_and_settle
 from .._engine.sweeps import Sweeper, grow_modules
 from .._model.codelength import TOLERANCE, codelength
 from .._model.content import Content
@@ -100,6 +102,23 @@ def resume(network: Network, start: Ints, rng: np.random.Generator) -> Ints:
     gain += _move_groups(partition, renumber(partition.modules), rng, effort)
     modules = renumber(partition.modules)
     return modules if gain <= _SETTLED_START else improve(network, modules, rng)
+
+
+def constrained(
+    network: Network,
+    likeness: Content | None,
+    modules: Ints,
+    constraints: Constraints,
+    rng: np.random.Generator,
+) -> Ints:
+    """Make a search's result meet constraints that have no count, and search on."""
+    if constraints.hold(network, modules):
+        return modules
+    limits = replace(constraints, min_size=1, connected=False)
+    if not limits.hold(network, modules):
+        modules = enforce(network, likeness, modules, limits, rng)
+        modules = improve(limits.limited(network), modules, rng)
+    return enforce_and_settle(network, likeness, modules, constraints, rng)
 
 
 def is_small(network: Network) -> bool:

@@ -11,6 +11,7 @@ Rows: TypeAlias = Floats | Sparse
 
 _STEPS = 30  # a guard: `_SETTLED` nearly always ends the iteration sooner
 _SETTLED = 1e-4  # the relative gain at which to stop
+_FEW_CELLS = 1 << 16  # up to here, a dense product is quicker than making a sparse one
 _CELLS = 1 << 18  # distances at a time, so that they stay in the cache
 
 
@@ -42,7 +43,10 @@ def refine(points: Rows, centres: Floats, steps: int = _STEPS) -> Clusters:
 
 def centres_of(points: Rows, labels: Ints, count: int) -> Floats:
     """Return each cluster's mean, or zeros if it is empty."""
-    sums = _dense(members(labels, count).astype(points.dtype) @ points)
+    if count * len(labels) <= _FEW_CELLS and not sparse.issparse(points):
+        sums = (labels == np.arange(count)[:, None]).astype(points.dtype) @ points
+    else:
+        sums = _dense(members(labels, count).astype(points.dtype) @ points)
     sums /= np.maximum(np.bincount(labels, minlength=count), 1)[:, None]
     return sums
 

@@ -21,7 +21,9 @@ def bits(attributes, G=RING):
 
 
 def test_points_in_proportion_are_told_apart():
-    assert cm.content_map_communities(RING, cm.Points(TOWNS), seed=0) == HALVES
+    result = cm.content_map(RING, cm.Points(TOWNS), num_communities=2, seed=0)
+    assert result.communities == HALVES
+    assert result.fields["features"].bits_saved == pytest.approx(1)
 
 
 def test_every_form_of_points_scores_alike():

@@ -235,3 +235,23 @@ def planted_overlap(count=4, size=40, shared=8, inside=0.4, seed=0):
         (np.ones(kept.sum()), (rows[kept], columns[kept])), (nodes, 3 * count)
     )
     return Labelled(links, features, list(map(set, groups.tolist())))
+
+
+def planted_tree(size=16, degrees=(8, 3, 1, 0.3), seed=0):
+    """4 × 4 × 4 groups, with words that mark each level. The truth has a row a level.
+
+    `degrees` are a node's links in its group, its two ancestors and the whole graph.
+    """
+    rng, nodes = np.random.default_rng(seed), np.arange(64 * size)
+    spans = size * 4 ** np.arange(4)
+    sources = [rng.choice(nodes, int(len(nodes) * degree / 2)) for degree in degrees]
+    targets = [
+        ends // span * span + rng.integers(span, size=len(ends))
+        for ends, span in zip(sources, spans, strict=True)
+    ]
+    links = simple(from_pairs(np.hstack(sources), np.hstack(targets), len(nodes)))
+    truth = nodes // spans[2::-1, None]
+    topics = (truth + np.array([[0], [4], [20]])).T.repeat(6, axis=1)
+    words = 20 * topics + rng.integers(20, size=topics.shape)
+    ends = nodes.repeat(words.shape[1]), words.ravel()
+    return Labelled(links, sparse.csr_array((np.ones(words.size), ends)), truth)

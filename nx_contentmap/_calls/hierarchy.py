@@ -1,0 +1,153 @@
+"""The call that finds communities at every scale."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from .._adapters import adapt
+from .._adapters.partitions import is_group
+from .._engine.constraints import Constraints
+from .._model.problem import Problem
+from .._results.hierarchy import Hierarchy
+from .._search.coarsening import coarsest
+from .._search.counting import choose_grouping, within
+from .._search.embedding import Embedding
+from .._search.hierarchy import TreePlan, search_tree
+from .._support import checks
+from .._support.arrays import largest_first
+from .._support.checks import Count, Seed
+from .._support.errors import short
+from .._support.progress import progress_bar
+from .advice import warn_if_no_structure, warn_of_fields_left_out
+from .parameters import with_parameters
+from .reading import Reading, Teleportation, check_content_weight, read_problem
+from .request import Effort, size_constraints
+
+
+@with_parameters("""
+    content_weight : float, default 1
+        Multiplies the evidence of the attributes. At 0, links alone count.
+    num_communities : int, "auto" or list of int, optional
+        The number of communities on the top level, or a rising list with the number
+        on each level. The default is "auto" if attributes count. On links alone, it is
+        the number that gives the shortest code.
+    min_size : int, default 1
+        The fewest nodes that a community may have, on any level.
+    max_size : int, optional
+        The most nodes that a community may have on the last level.
+""")
+def content_map_hierarchy(
+    G: Any,
+    attributes: Any = None,
+    *,
+    weight: Any = "weight",
+    directed: bool | None = None,
+    content_weight: float = 1,
+    tfidf: bool = False,
+    teleportation: Teleportation = "nodes",
+    teleportation_probability: float = 0.15,
+    personalization: Any = None,
+    markov_time: float = 1,
+    num_communities: Count | Sequence[int] | None = None,
+    min_size: int = 1,
+    max_size: int | None = None,
+    connected: bool = False,
+    num_trials: int = 1,
+    seed: Seed = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Hierarchy:
+    """Find communities, the communities inside those, and so on.
+
+    With attributes, the top level is a readable number of topics, and each community
+    is split for as long as its own links and attributes support a split. Attributes on
+    which linked nodes agree no more than chance explains are left out. On links alone,
+    this minimises the multilevel map equation [1]_, as Infomap does.
+
+    {parameters}
+
+    Returns
+    -------
+    Hierarchy
+        A `ContentMap` for each level, coarsest first.
+
+    See Also
+    --------
+    content_map : One level of communities.
+
+    References
+    ----------
+    .. [1] M. Rosvall and C. T. Bergstrom, "Multilevel Compression of Random Walks on
+       Networks Reveals Hierarchical Organization in Large Integrated Systems".
+
+    Examples
+    --------
+    >>> G = nx.disjoint_union_all([nx.ring_of_cliques(3, 5)] * 4)
+    >>> tree = cm.content_map_hierarchy(G, seed=0)
+    >>> [len(level.communities) for level in tree]
+    [4, 12]
+    >>> tree.paths[20]
+    (1, 4)
+    """
+    reading = Reading(
+        weight=weight,
+        directed=directed,
+        tfidf=tfidf,
+        teleportation=teleportation,
+        teleportation_probability=teleportation_probability,
+        personalization=personalization,
+        markov_time=markov_time,
+    )
+    effort, graph = Effort(num_trials, seed, executor, progress), adapt(G)
+    constraints = size_constraints(min_size, max_size, connected)
+    counts = _counts(num_communities, len(graph.nodes))
+    streams = checks.seed_sequence(seed)
+    with progress_bar(effort.progress, "Searching", int(num_trials)):
+        problem = read_problem(graph, attributes, reading)
+        factor = check_content_weight(problem, 1 if content_weight is None else content_weight)
+        plan = _plan(problem, factor, counts, constraints)
+        levels = search_tree(plan, int(num_trials), streams, executor)
+    if factor:
+        warn_of_fields_left_out(problem)
+    return Hierarchy(problem, list(map(largest_first, levels)), factor)
+
+
+def _counts(value: Any, nodes: int) -> Count | list[int] | None:
+    if not is_group(value):
+        return None if value is None else checks.community_count(value, nodes)
+    given = [checks.community_count(count, nodes) for count in value]
+    counts = [count for count in given if isinstance(count, int)]
+    if not given or counts != given or any(a >= b for a, b in pairwise(counts)):
+        raise ValueError(
+            "A list for num_communities needs a rising number for each level, such as "
+            f"[4, 20], not {short(value)}."
+        )
+    return counts
+
+
+def _plan(
+    problem: Problem,
+    content_weight: float,
+    counts: Count | list[int] | None,
+    constraints: Constraints,
+) -> TreePlan:
+    network, plan = problem.network, TreePlan(problem.network, constraints)
+    constraints.check(network)
+    if not network.size or (counts is None and not problem.attributes):
+        return plan
+    embedding = Embedding(problem.evidence.useful(content_weight))
+    if counts is None and not embedding.evidence.fields:
+        return plan
+    grouping = coarsest(embedding.evidence, choose_grouping(embedding))
+    plan = replace(plan, embedding=embedding, grouping=grouping)
+    if isinstance(counts, list):
+        replace(plan.inner, count=counts[0]).check(network)
+        replace(constraints, count=counts[-1]).check(network)
+        return replace(plan, counts=counts, ends=True)
+    if not isinstance(counts, int):
+        warn_if_no_structure(grouping)
+        counts = within(grouping.count, plan.inner, network)
+    replace(plan.inner, count=counts).check(network)
+    return replace(plan, counts=[counts])

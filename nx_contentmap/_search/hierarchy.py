@@ -1,0 +1,96 @@
+"""Which search builds a tree, how its leaves are capped, and which trial wins."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._engine.constraints import Constraints, Unmet
+from .._model.multilevel import compact, tree_bits
+from .._model.network import Network
+from .._support.arrays import Ints, label_count, largest_per_row, members, per_group, renumber
+from .._support.parallel import Workers
+from .coarsening import refined
+from .counting import Grouping
+from .embedding import Embedding
+from .flow_tree import FlowTree
+from .recursive import constrained
+from .topic_tree import TopicTree, split_to_count
+
+
+@dataclass(frozen=True)
+class TreePlan:
+    links: Network
+    constraints: Constraints  # without a count; the largest size holds for leaves only
+    embedding: Embedding | None = None  # if there are counts
+    grouping: Grouping | None = None  # what the data suggests for the top
+    counts: Sequence[int] = ()  # of the first levels
+    ends: bool = False  # whether the tree has no more levels than counts
+
+    @property
+    def inner(self) -> Constraints:
+        return replace(self.constraints, max_size=None)
+
+
+def search_tree(
+    plan: TreePlan, num_trials: int, seed: np.random.SeedSequence, executor: Executor | None
+) -> list[Ints]:
+    """Return the best tree's levels, coarsest first."""
+    if not plan.links.size:
+        return [np.empty(0, np.intp)]
+    found = Workers(plan, executor).map(_grow, seed.spawn(num_trials))
+    if len(found) == 1:
+        return found[0]
+    if plan.embedding and (plan.ends or plan.embedding.evidence.fields):
+        surplus = plan.embedding.evidence.surplus
+        return max(found, key=lambda levels: surplus(levels[0]) + surplus(levels[-1]))
+    return min(found, key=lambda levels: tree_bits(plan.links, levels))
+
+
+def _grow(plan: TreePlan, seed: np.random.SeedSequence) -> list[Ints]:
+    rng = np.random.default_rng(seed)
+    if plan.embedding is None:
+        return _capped(plan, FlowTree(plan.links, plan.inner, rng).grow(), rng)
+    evidence = plan.embedding.evidence
+    wanted = [replace(plan.inner, count=count) for count in plan.counts]
+    if plan.ends:
+        wanted[-1] = replace(plan.constraints, count=plan.counts[-1])
+    levels = [refined(plan.embedding, plan.grouping, wanted[0], rng)]
+    for constraints in wanted[1:]:
+        levels.append(split_to_count(evidence, levels[-1], constraints, rng))
+    if plan.ends:
+        return levels
+    if evidence.fields:
+        return _capped(plan, TopicTree(evidence, plan.inner, rng).grow(levels[0]), rng)
+    return _capped(plan, FlowTree(plan.links, plan.inner, rng).grow(levels[0]), rng)
+
+
+def _capped(plan: TreePlan, levels: list[Ints], rng: np.random.Generator) -> list[Ints]:
+    """Split the leaves that are too large, although no evidence asks for it."""
+    network, constraints, leaves = plan.links, plan.constraints, levels[-1]
+    nodes = np.flatnonzero(np.bincount(leaves)[leaves] > (constraints.max_size or np.inf))
+    if not len(nodes):
+        return levels
+    finer, large = leaves.copy(), renumber(leaves[nodes])
+    try:
+        inside = network.among(nodes).within(large)
+        constraints.check(inside)
+        finer[nodes] = len(leaves) + constrained(inside, None, large, constraints, rng)
+    except Unmet:  # such as 7 nodes into leaves of 5 or 6: others have to take some
+        finer = constrained(network, None, leaves, constraints, rng)
+    finer = renumber(finer)
+
+    # A new leaf may have taken nodes from several old ones, and goes with most of them.
+    shared = members(finer, label_count(finer)) @ members(leaves, label_count(leaves)).T
+    homes = shared.indices[largest_per_row(shared)][finer]
+    above = [renumber(per_group(level, leaves)[homes]) for level in levels]
+    top = replace(plan.inner, count=plan.counts[0] if plan.counts else None)
+    if not top.hold(network, above[0]) or not all(plan.inner.hold(network, m) for m in above):
+        raise Unmet(
+            f"The search found no tree with {replace(constraints, count=top.count).describe()}, "
+            "and there may be none. Relax one of these."
+        )
+    if not plan.counts and label_count(above[0]) == 1:
+        return compact([*above, finer])[1:]
+    return compact([*above, finer])
