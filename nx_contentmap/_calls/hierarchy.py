@@ -106,7 +106,9 @@ def content_map_hierarchy(
     streams = checks.seed_sequence(seed)
     with progress_bar(effort.progress, "Searching", int(num_trials)):
         problem = read_problem(graph, attributes, reading)
-        factor = check_content_weight(problem, 1 if content_weight is None else content_weight)
+        factor = check_content_weight(
+            problem, 1 if content_weight is None else content_weight
+        )
         plan = _plan(problem, factor, counts, constraints)
         levels = search_tree(plan, int(num_trials), streams, executor)
     if factor:

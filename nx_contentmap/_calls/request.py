@@ -5,8 +5,6 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from .._adapters import Adapter
 from .._adapters.partitions import read_partition, read_start
 from .._engine.constraints import FREE, Constraints

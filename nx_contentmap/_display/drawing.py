@@ -1,210 +1,190 @@
-"""A result as a picture: its nodes if they are few, and otherwise its map."""
+"""One level of communities as a picture."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from .._support.arrays import (
-    Floats,
-    Ints,
-    Sparse,
-    factorize,
-    label_count,
-    members,
-    ratio,
-)
-from .._support.extras import require
-from .layout import disc_radii, pack, seat
-from .view import COLOURS, View, clipped, colour, counted
+from .._support.arrays import Floats, Ints, Sparse, ratio
+from .._support.errors import short
+from .._support.extras import is_table, require
+from .cards import View, clipped, colour, tint
+from .lettering import Letterer, new_axes, wrapped
+from .scenes import Scene, community_map, grouped_nodes, placed_nodes
 
-plt = require("matplotlib.pyplot", "plot")
 shapes = require("matplotlib.patches", "plot")
 artists = require("matplotlib.collections", "plot")
 effects = require("matplotlib.patheffects", "plot")
 
-_MOST_LABELS = 14
-_MOST_MAPPED = 50
-_MOST_NAMED = 60
-_LINKS_PER_MODULE = 3
-_LABEL_WIDTH = 20  # characters
-_LABEL_ROOM = 0.2  # a label's half width, against the radius of all discs together
-_NODE_RADIUS = 0.68
-_PLAIN = {"parse_math": False, "usetex": False}  # users' text stays text
+# More of any of these would hide the picture, or not be read.
+_MOST_LABELS, _MOST_NAMES, _MOST_LINES, _LINES_PER_DISC = 20, 300, 20_000, 3
+_FEW_NODES, _NAMED_BY_DEFAULT = 60, 24
+_LINE_WIDTH, _NAME_WIDTH = 24, 22  # characters
+_LABEL_STEPS = 8  # how far a label may give way, in half its own size
+_NODE_RADIUS = 0.62  # where seats are about 1.8 apart
 
 
-def draw(view: View, ax: Any, max_nodes: int) -> Any:
-    if ax is None:
-        _, ax = plt.subplots(figsize=(9, 6.5), layout="constrained")
-    if 0 < len(view.names) <= max_nodes:
-        _draw_nodes(view, ax)
+def draw(view: View, ax: Any, max_nodes: int, pos: Any, labels: Any) -> Any:
+    own_names = _own_names(view, labels)
+    scene = None
+    if pos is not None:
+        scene = placed_nodes(view, pos)
+    elif 0 < len(view.flow) <= max_nodes:
+        scene = grouped_nodes(view)
     elif len(view.sizes):
-        _draw_map(view, ax)
-    ax.set_aspect("equal")
+        scene = community_map(view)
+    ax = new_axes(11, 7) if ax is None else ax
+    if pos is None or not ax.has_data():  # or else the user's own map is there
+        ax.set_aspect("equal", adjustable="datalim")
+        ax.set_axis_off()
+    if scene is None or not len(scene.nodes):
+        return ax
+    _draw_links(view, scene, ax)
+    _draw_nodes(view, scene, ax, on_seats=pos is None)
+    ax.update_datalim(scene.anchors)
+    ax.margins(0.04)
     ax.autoscale_view()
-    ax.set_axis_off()
+    if scene.title:
+        ax.set_title(scene.title, fontsize=9)
+    letterer = Letterer(ax)
+    _label_communities(view, scene, ax, letterer)
+    if labels is not False:
+        _name_nodes(view, scene, letterer, own_names, everyone=labels is True)
     return ax
 
 
-def _draw_nodes(view: View, ax: Any) -> None:
-    """Give a disc to each set of communities that some node is in."""
-    patterns, groups = factorize(map(tuple, view.members.T.tolil().rows))
-    grouped = members(groups, label_count(groups))
-    radii = disc_radii(np.bincount(groups))
-    labelled = np.arange(min(len(view.sizes), len(COLOURS)))
-    if view.overlapping:
-        within = (grouped @ view.members.T).astype(bool).astype(float)
-        ties = within @ within.T
-        centres = pack(radii + 0.5, _between(ties))
-        _legend(view, ax)
-    else:
-        labelled = labelled[
-            (view.sizes[labelled] > 1) | (len(view.sizes) <= len(COLOURS))
-        ]
-        discs = groups[view.members.indices[view.members.indptr[labelled]]]
-        room, rise = _with_label_room(radii, discs)
-        centres = pack(room, _between(grouped @ view.links @ grouped.T))
-        spots = centres[discs] + np.outer(radii[discs] - rise, [0, 1])
-        _label(view, ax, labelled, spots)
-        ax.update_datalim(np.vstack([centres - room[:, None], centres + room[:, None]]))
-        centres[discs, 1] -= rise
-        if len(patterns) >= len(COLOURS):  # colour alone no longer parts them
-            _patches(
-                ax, list(map(shapes.Circle, centres, radii + 0.2)), ["#88888822"], 0
-            )
-    places = seat(groups, centres, view.links)
-
-    links = sparse.triu(view.links, 1)
-    faintness = float(np.clip(8 / np.sqrt(links.nnz + 1), 0.08, 0.5))
-    _lines(ax, places, links, 0.6, faintness)
-    slices, colours = [], []
-    for place, group in zip(places, groups, strict=True):
-        fills = [colour(community) for community in patterns[group]] or [
-            ax.get_facecolor()
-        ]
-        angles = np.linspace(90, 450, len(fills) + 1)
-        slices += [
-            shapes.Wedge(place, _NODE_RADIUS, *angles[part : part + 2])
-            if len(fills) > 1
-            else shapes.Circle(place, _NODE_RADIUS)
-            for part in range(len(fills))
-        ]
-        colours += fills
-    _patches(ax, slices, colours)
-    if len(places) <= _MOST_NAMED:
-        names = [clipped(name, _LABEL_WIDTH) for name in view.names]
-        if max(map(len, names)) <= 3:
-            _write(ax, places, names, va="center", fontsize=7)
-
-
-def _draw_map(view: View, ax: Any) -> None:
-    amounts = view.sizes if view.overlapping else view.members @ view.flow
-    amounts = amounts if amounts.any() else view.sizes
-    shown = (-amounts).argsort(kind="stable")[:_MOST_MAPPED]
-    rows = view.members[shown]
-    ties = _between(rows @ rows.T if view.overlapping else rows @ view.links @ rows.T)
-    radii = np.sqrt(np.maximum(amounts[shown] / amounts.max(), 1e-3))
-    labelled = np.arange(min(len(shown), _MOST_LABELS))
-    room, rise = _with_label_room(1.15 * radii, labelled)
-    centres = pack(room, ties)
-    ax.update_datalim(np.vstack([centres - room[:, None], centres + room[:, None]]))
-    centres[labelled, 1] -= rise
-
-    links = sparse.triu(ties, 1)
-    kept = (-links.data).argsort(kind="stable")[: _LINKS_PER_MODULE * len(shown)]
-    links = sparse.coo_array(
-        (links.data[kept], (links.row[kept], links.col[kept])), links.shape
-    )
-    _lines(
-        ax, centres, links, 0.3 + 7 * ratio(links.data, links.data.max(initial=0)), 0.45
-    )
-    _patches(
-        ax,
-        list(map(shapes.Circle, centres, radii)),
-        list(map(colour, range(len(shown)))),
-    )
-    _write(ax, centres[labelled], map(str, shown[labelled]), va="center", fontsize=8)
-    spots = centres[labelled] + np.outer(1.05 * radii[labelled], [0, 1])
-    _label(view, ax, shown[labelled], spots)
-
-    size, tie = (
-        ("size", "shared nodes") if view.overlapping else ("flow", "flow between")
-    )
-    title = counted(len(amounts), "community")
-    if len(shown) < len(amounts):
-        part = amounts[shown].sum() / amounts.sum()
-        title = f"{len(shown)} of {title}, with {part:.0%} of the {size}"
-    ax.set_title(f"{title}. Area: {size}; lines: {tie}.", fontsize=9)
-
-
-def _between(ties: Sparse) -> Sparse:
-    return (ties - sparse.diags_array(ties.diagonal())).tocsr()
-
-
-def _with_label_room(radii: Floats, labelled: Ints) -> tuple[Floats, float]:
-    """Return radii with room for a label above some discs, and half its height."""
-    unit = _LABEL_ROOM * float(np.sqrt((radii**2).sum()))
-    unit *= 1 + len(labelled) / _MOST_LABELS / 3
-    room = radii + unit / 12
-    room[labelled] = np.maximum(room[labelled] + unit / 3, unit)
-    return room, unit / 3
-
-
-def _captions(view: View, communities: Ints) -> list[list[str]]:
-    """Describe each by its top attributes, or else by its central nodes."""
-    return [
-        [view.label(top, _LABEL_WIDTH) for top in tops]
-        or [f"around {clipped(view.central(community, 1)[0], _LABEL_WIDTH)}"]
-        for community, tops in zip(communities, view.tops(communities, 2), strict=True)
-    ]
-
-
-def _label(view: View, ax: Any, communities: Ints, spots: Floats) -> None:
-    captions = map("\n".join, _captions(view, communities))
-    _write(ax, spots, captions, va="bottom", fontsize=9)
-
-
-def _write(ax: Any, spots: Floats, texts: Iterable[str], **style: Any) -> None:
-    halo = [effects.withStroke(linewidth=2.5, foreground=ax.get_facecolor())]
-    for spot, text in zip(spots, texts, strict=True):
-        ax.text(*spot, text, ha="center", path_effects=halo, **style, **_PLAIN)
-
-
-def _legend(view: View, ax: Any) -> None:
-    shown = np.arange(min(len(view.sizes), len(COLOURS)))
-    labels = [
-        f"{k}: {', '.join(lines)}" for k, lines in enumerate(_captions(view, shown))
-    ]
-    if len(view.sizes) > len(shown):
-        labels[-1] = f"{len(view.sizes) - len(shown) + 1} others"
-    fills = list(map(colour, shown.tolist()))
-    if len(np.unique(view.members.indices)) < len(view.names):
-        labels, fills = [*labels, "in no community"], [*fills, "none"]
-    handles = [shapes.Patch(facecolor=fill, edgecolor="grey") for fill in fills]
-    legend = ax.legend(
-        handles,
-        labels,
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        ncols=2,
-        frameon=False,
-        fontsize=9,
-    )
-    plt.setp(legend.get_texts(), **_PLAIN)
-
-
-def _lines(ax: Any, places: Floats, links: Any, widths: Any, alpha: float) -> None:
-    ends = np.stack([places[links.row], places[links.col]], axis=1)
-    lines = artists.LineCollection(
-        ends, linewidths=widths, colors="grey", alpha=alpha, zorder=1
-    )
-    ax.add_collection(lines)
-
-
-def _patches(ax: Any, patches: list[Any], fills: list[Any], rim: float = 0.4) -> None:
-    ax.add_collection(
-        artists.PatchCollection(
-            patches, facecolors=fills, edgecolors="grey", linewidths=rim, zorder=2
+def _own_names(view: View, labels: Any) -> dict[int, Any] | None:
+    if labels is None or isinstance(labels, bool):
+        return None
+    if not hasattr(labels, "items"):
+        raise TypeError(
+            "labels must be True, False, None or a mapping from node to text, not "
+            f"{short(labels)}."
         )
-    )
+    pairs = list(labels.items())
+    positions = view.nodes.locate([node for node, _ in pairs], by_name=is_table(labels))
+    return dict(zip(positions.tolist(), (text for _, text in pairs), strict=True))
+
+
+def _draw_links(view: View, scene: Scene, ax: Any) -> None:
+    links = view.links[scene.nodes][:, scene.nodes]
+    if scene.discs is not None:
+        fills = [tint(colour(community), 0.2) for community in scene.communities]
+        discs = list(map(shapes.Circle, scene.discs[:, :2], scene.discs[:, 2]))
+        layer = 0.5 if scene.ties is None else 1.5
+        ax.add_collection(
+            artists.PatchCollection(discs, facecolors=fills, linewidths=0, zorder=layer)
+        )
+    if scene.discs is not None and scene.ties is not None:
+        ties = _strongest(scene.ties, _LINES_PER_DISC * len(scene.discs))
+        widths = 0.3 + 9 * ratio(ties.data, ties.data.max(initial=0))
+        _lines(ax, scene.discs[:, :2], ties, linewidths=widths, alpha=0.4)
+        return
+    links = _strongest(links, _MOST_LINES)
+    faintness = float(np.clip(7 / np.sqrt(links.nnz + 1), 0.04, 0.45))
+    _lines(ax, scene.places, links, linewidths=0.5, alpha=faintness)
+
+
+def _strongest(links: Sparse, most: int) -> Any:
+    upper = sparse.triu(links, 1)
+    # Among equal weights, a random draw shows all parts of the graph alike.
+    order = np.lexsort((np.random.default_rng(0).random(upper.nnz), -upper.data))[:most]
+    ends = upper.row[order], upper.col[order]
+    return sparse.coo_array((upper.data[order], ends), upper.shape)
+
+
+def _lines(ax: Any, places: Floats, links: Any, **style: Any) -> None:
+    ends = np.stack([places[links.row], places[links.col]], axis=1)
+    ax.add_collection(artists.LineCollection(ends, colors="grey", zorder=1, **style))
+
+
+def _draw_nodes(view: View, scene: Scene, ax: Any, *, on_seats: bool) -> None:
+    """A node gets a slice for each of its communities, and is hollow if it has none."""
+    homes = view.members.T.tocsr()[scene.nodes]
+    counts, places = np.diff(homes.indptr), scene.places
+    flow = view.flow[scene.nodes]
+    scales = 0.55 + 0.45 * np.sqrt(ratio(flow, flow.max()))
+    if not on_seats and not view.overlapping:
+        palette = np.array(list(map(colour, range(len(view.sizes)))))
+        sizes = np.clip(30_000 / len(places), 1, 150) * scales**2 * 1.5
+        ax.scatter(*places.T, sizes, palette[homes.indices], linewidths=0, zorder=2)
+        return
+    unit = 1 if on_seats else (np.ptp(places) or 1) / np.sqrt(len(places)) / 6
+    slices, fills = [], []
+    for node, (place, radius) in enumerate(
+        zip(places, _NODE_RADIUS * unit * scales, strict=True)
+    ):
+        own = homes.indices[homes.indptr[node] : homes.indptr[node + 1]].tolist()
+        angles = np.linspace(90, 450, counts[node] + 1)
+        if len(own) > 1:
+            slices += [
+                shapes.Wedge(place, radius, *angles[k : k + 2]) for k in range(len(own))
+            ]
+        else:
+            slices.append(shapes.Circle(place, radius))
+        fills += list(map(colour, own)) or [ax.get_facecolor()]
+    style = {"edgecolors": "grey", "linewidths": 0.3, "zorder": 2}
+    ax.add_collection(artists.PatchCollection(slices, facecolors=fills, **style))
+
+
+def _label_communities(view: View, scene: Scene, ax: Any, letterer: Letterer) -> None:
+    sizes = view.sizes[scene.communities]
+    worth = np.flatnonzero((sizes > 1) | (len(sizes) <= _MOST_LABELS))
+    labelled = worth[:_MOST_LABELS]
+    for position, card in zip(
+        labelled, view.cards(scene.communities[labelled]), strict=True
+    ):
+        shade, anchor = colour(card.number), scene.anchors[position]
+        frame = {
+            "boxstyle": "round,pad=0.15",
+            "fc": "#FFFFFFE0",
+            "ec": shade,
+            "lw": 1.2,
+        }
+        style = {"fontsize": 8.5, "color": "#111111", "bbox": frame, "zorder": 5}
+        text = wrapped(card.heading, _LINE_WIDTH)
+        place = letterer.write(anchor, text, steps=_LABEL_STEPS, **style)
+        if place is not None and not np.allclose(place, anchor):
+            target = anchor if scene.discs is None else scene.discs[position, :2]
+            ax.plot(*np.c_[target, place], color=shade, linewidth=0.9, zorder=1.8)
+    for position in worth[_MOST_LABELS:_MOST_NAMES]:
+        spot = (
+            scene.anchors[position]
+            if scene.discs is None
+            else scene.discs[position, :2]
+        )
+        letterer.write(spot, str(scene.communities[position]), **_haloed(7))
+
+
+def _name_nodes(
+    view: View,
+    scene: Scene,
+    letterer: Letterer,
+    own_names: dict[int, Any] | None,
+    *,
+    everyone: bool,
+) -> None:
+    """Name nodes where there is room, the most central ones first."""
+    order: Ints = (-view.flow[scene.nodes]).argsort(kind="stable")
+    if own_names is not None:
+        order = order[np.isin(scene.nodes[order], list(own_names))]
+    elif not everyone and len(order) > _FEW_NODES:
+        main = scene.communities[:_MOST_LABELS].tolist()
+        each = max(_NAMED_BY_DEFAULT // max(len(main), 1), 1)
+        central = [node for number in main for node in view.central(number, each)]
+        order = order[np.isin(scene.nodes[order], central)]
+    for position in order[:_MOST_NAMES].tolist():
+        node = int(scene.nodes[position])
+        name = view.title(node) if own_names is None else own_names[node]
+        steps = 0 if own_names is None else _LABEL_STEPS
+        letterer.write(
+            scene.places[position],
+            clipped(name, _NAME_WIDTH),
+            steps=steps,
+            **_haloed(7),
+        )
+
+
+def _haloed(size: float) -> dict[str, Any]:
+    halo = [effects.withStroke(linewidth=2.2, foreground="white")]
+    return {"fontsize": size, "color": "#111111", "path_effects": halo, "zorder": 4}

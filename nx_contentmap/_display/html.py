@@ -1,117 +1,138 @@
 """Summaries for notebooks. They inherit the text colour, and so suit any theme."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from html import escape
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from .._attributes.attribute import Attribute
 from .._model.codelength import Terms
-from .._results.explain import FieldSummary, TopAttribute
-from .view import View, clipped, counted
+from .cards import Branch, Card, Trait, View, clipped, colour, counted, percent
 
-_MOST_ROWS = 10
+_MOST_ROWS, _MOST_TRAITS = 10, 3
 _WIDTH = 32  # characters of a user's value
 _TABLE = "border-collapse:collapse;margin:8px 0;color:inherit;table-layout:auto"
 _NOTE = "caption-side:bottom;text-align:left;padding:2px 10px;color:inherit;opacity:.7"
 _CELL = "padding:2px 10px;vertical-align:top;border-bottom:1px solid #8884;text-align:"
+_FAINT = 'style="opacity:.7"'
 
 
-def content_map_html(
-    view: View,
-    headline: str,
-    before: Terms,
-    after: Terms,
-    content_weight: float,
-    fields: Collection[FieldSummary],
-) -> str:
-    bits = {"links": np.array([t.index + t.modules for t in (before, after)])}
-    if fields:
-        content = content_weight * np.array([before.content, after.content])
-        bits[f"content × {content_weight:g}"] = content
-        bits["total"] = bits["links"] + content
+def page(title: str, headline: str, communities: str, *tables: str) -> str:
+    # These classes keep MathJax from reading "$...$" in users' text.
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore" style="font-size:13px">'
+        f"<div><b>{title}</b>: {headline}</div>{communities}"
+        '<div style="display:flex;flex-wrap:wrap;gap:0 28px;align-items:flex-start">'
+        f"{''.join(tables)}</div></div>"
+    )
+
+
+def communities_table(view: View) -> str:
+    cards = view.cards(np.arange(min(len(view.sizes), _MOST_ROWS)))
+    has_traits = any(card.traits for card in cards)
     rows = [
-        [name, *(f"{value:z.3f}" for value in (one, found, one - found))]
-        for name, (one, found) in bits.items()
+        [f"{_dot(card.number)} {card.number}", _label(card), f"{card.size:,}"]
+        + [", ".join(map(_text, card.central))]
+        + ["<br/>".join(_traits(card.traits, "of all nodes"))] * has_traits
+        for card in cards
     ]
-    codes = _table(["bits per step", "one module", "found", "saved"], "lrrr", rows)
-    return _page("ContentMap", headline, [codes, _fields(fields)], view)
+    header = ["community", "label", "nodes", "central members", "what sets it apart"]
+    return _table(header, "llrll", rows, _more(len(view.sizes), "community"))
 
 
-def affiliations_html(
-    view: View,
-    headline: str,
-    log_likelihood: float,
-    fields: Collection[FieldSummary],
-    relevance: Mapping[tuple[Hashable, Any], float],
+def tree_list(root: Branch) -> str:
+    """Return the communities as a list that unfolds."""
+    parts: list[str] = []
+    pending: list[Branch | str] = [_rest(root), *reversed(root.children)]
+    while pending:
+        branch = pending.pop()
+        if isinstance(branch, str):
+            parts.append(branch)
+            continue
+        card = branch.card
+        traits = _traits(
+            card.traits, "of its parent" if branch.level else "of all nodes"
+        )
+        about = [f"Central members: {', '.join(map(_text, card.central))}", *traits]
+        size = counted(card.size, "node")
+        if branch.child_count:
+            size += f" in {counted(branch.child_count, 'community')}"
+        parts.append(
+            '<details><summary style="display:list-item;cursor:pointer">'
+            f"{'' if branch.level else _dot(card.number)} {card.number}: "
+            f"{_label(card)} <small {_FAINT}>{size}</small></summary>"
+            '<div style="margin-left:1.6em">'
+            f"<div {_FAINT}>{'<br/>'.join(about)}</div>"
+        )
+        pending += ["</div></details>", _rest(branch), *reversed(branch.children)]
+    return f'<div style="margin:8px 0;line-height:1.6">{"".join(parts)}</div>'
+
+
+def _rest(branch: Branch) -> str:
+    count, nodes = branch.hidden()
+    more = f"and {counted(count, 'more community')} with {counted(nodes, 'node')}"
+    return f"<div {_FAINT}>{more}</div>" if count else ""
+
+
+def fields_table(
+    attributes: list[Attribute], relevance: Mapping[Hashable, float] | None = None
 ) -> str:
+    if relevance is not None:
+        attributes = sorted(attributes, key=lambda a: -relevance[a.name])
+    rows = [
+        [_text(a.name), a.kind, f"{len(a.encoded.labels):,}", f"{(~a.present).sum():,}"]
+        + ([] if relevance is None else [_relevance(relevance[a.name])])
+        for a in attributes[:_MOST_ROWS]
+    ]
+    header = ["attribute", "read as", "values", "missing", "relevance"]
+    notes = [_more(len(attributes), "attribute")]
+    if relevance is not None:
+        notes.append(
+            "Relevance: how far linked nodes agree beyond chance, from 0 to 1."
+        )
+    return _table(header, "llrrr", rows, "<br/>".join(filter(None, notes)))
+
+
+def _relevance(score: float) -> str:
+    return "0" if not score else f"{score:.2f}" if score >= 0.005 else "under 0.01"
+
+
+def bits_table(before: Terms, after: Terms, content_weight: float | None) -> str:
+    bits = {"links": np.array([t.index + t.modules for t in (before, after)])}
+    if content_weight is not None:
+        content = content_weight * np.array([before.content, after.content])
+        bits[f"attributes × {content_weight:g}"] = content
+        bits["total"] = bits["links"] + content
+    rows = [[name, *(f"{value:z.3f}" for value in pair)] for name, pair in bits.items()]
+    header = ["bits per step", "as one community", "as found"]
+    return _table(header, "lrr", rows, "Fewer bits mean clearer communities.")
+
+
+def weights_table(relevance: Mapping[tuple[Hashable, Any], float]) -> str:
     rows = [
         [f"{_text(field)}: {_text(value)}", f"{norm:.2f}"]
         for (field, value), norm in islice(relevance.items(), 5)
         if norm
     ]
-    relevant = _table(["most relevant", "norm of weights"], "lr", rows)
-    headline += f"; log likelihood {log_likelihood:,.1f}"
-    return _page("Affiliations", headline, [_fields(fields), relevant], view)
+    return _table(["most telling values", "size of their weights"], "lr", rows)
 
 
-def _page(title: str, headline: str, tables: list[str], view: View) -> str:
-    # These classes keep MathJax from reading "$...$" in users' text.
-    return (
-        '<div class="tex2jax_ignore mathjax_ignore" style="font-size:13px">'
-        f"<div><b>{title}</b>: {headline}</div>"
-        '<div style="display:flex;flex-wrap:wrap;gap:0 28px;align-items:flex-start">'
-        f"{''.join(tables)}</div>{_communities(view)}</div>"
-    )
+def _dot(community: int) -> str:
+    return f'<span style="color:{colour(community)}">●</span>'
 
 
-def _fields(fields: Collection[FieldSummary]) -> str:
-    ordered = sorted(fields, key=lambda field: -(field.bits_saved or 0))
-    rows = [
-        [
-            _text(f.name),
-            f.kind,
-            f"{f.num_values:,}",
-            f"{f.num_missing:,}",
-            f"{f.share:.0%}",
-        ]
-        + ([] if f.bits_saved is None else [f"{f.bits_saved:.3f}"])
-        for f in ordered[:_MOST_ROWS]
+def _label(card: Card) -> str:
+    return f"<b>{_escaped(card.label)}</b>"
+
+
+def _traits(traits: list[Trait], around: str) -> list[str]:
+    return [
+        f"{_escaped(text)} <small {_FAINT}>{percent(inside)} here, "
+        f"{percent(overall)} {around}</small>"
+        for text, inside, overall in traits[:_MOST_TRAITS]
     ]
-    header = ["attribute", "read as", "values", "missing", "share", "bits saved"]
-    return _table(header, "llrrrr", rows, _more(len(fields), "attribute"))
-
-
-def _communities(view: View) -> str:
-    shown = np.arange(min(len(view.sizes), _MOST_ROWS))
-    flows = view.members[shown] @ view.flow
-    rows = [
-        [
-            str(number),
-            f"{view.sizes[number]:,}",
-            f"{flows[number]:.1%}",
-            ", ".join(map(_text, view.central(number, 3))),
-        ]
-        + ([", ".join(_top(view, top) for top in tops)] if view.attributes else [])
-        for number, tops in enumerate(view.tops(shown, 4))
-    ]
-    header = [
-        "community",
-        "nodes",
-        "flow",
-        "central nodes",
-        "set apart by (% inside / overall)",
-    ]
-    return _table(header, "lrrll", rows, _more(len(view.sizes), "community"))
-
-
-def _top(view: View, top: TopAttribute) -> str:
-    overall = f"{100 * top.overall:.0f}" if top.overall >= 0.005 else "&lt;1"
-    return (
-        f'<span style="white-space:nowrap">{_escaped(view.label(top, _WIDTH))} '
-        f'<small style="opacity:.7">{100 * top.inside:.0f}/{overall}</small></span>'
-    )
 
 
 def _more(count: int, noun: str) -> str:

@@ -1,4 +1,4 @@
-"""Where things go in a drawing: groups as discs, and nodes evenly within them."""
+"""Where things go in a drawing: groups as discs or tiles, and nodes within them."""
 
 import networkx as nx
 import numpy as np
@@ -6,8 +6,7 @@ from scipy import optimize, spatial
 
 from .._support.arrays import Floats, Ints, Sparse, ratio, row_sums
 
-_PACKING_STEPS = 300
-_SEATING_ROUNDS = 12
+_PACKING_STEPS, _SEATING_ROUNDS = 300, 12  # after these, nothing moves that would show
 _MOST_SEATED = 1000  # nodes in a group; seating compares each with every seat
 
 
@@ -61,3 +60,33 @@ def seat(groups: Ints, centres: Floats, links: Sparse) -> Floats:
                 )
                 places[nodes] = places[nodes][optimize.linear_sum_assignment(costs)[1]]
     return places
+
+
+def tile(amounts: Floats, box: Floats) -> Floats:
+    """Divide a box (left, bottom, right, top) into near squares with these areas.
+
+    Strips are cut along the shorter side, each filled while that makes its tiles more
+    square (Bruls, Huizing and van Wijk 2000).
+    """
+    left, bottom, right, top = box
+    tiles = np.tile([left, top, left, top], (len(amounts), 1)).astype(float)
+    waiting = np.flatnonzero(amounts > 1e-9 * amounts.sum())
+    areas = ratio(amounts, amounts.sum()) * (right - left) * (top - bottom)
+    while len(waiting):
+        side, own = min(right - left, top - bottom), areas[waiting]
+        depths = own.cumsum() / side
+        worst = np.maximum(
+            np.maximum.accumulate(own) / depths**2,
+            depths**2 / np.minimum.accumulate(own),
+        )
+        count = int(worst.argmin()) + 1
+        strip, depth, waiting = waiting[:count], depths[count - 1], waiting[count:]
+        ends = np.append(0, own[:count].cumsum()) / depth
+        if right - left >= top - bottom:
+            sides = left, top - ends[1:], left + depth, top - ends[:-1]
+            left += depth
+        else:
+            sides = left + ends[:-1], top - depth, left + ends[1:], top
+            top -= depth
+        tiles[strip] = np.column_stack(np.broadcast_arrays(*sides))
+    return tiles

@@ -11,14 +11,16 @@ from .._adapters import annotate
 from .._adapters.base import Nodes, node_sets
 from .._adapters.partitions import Pairs, pairs_of
 from .._attributes.attribute import Attribute
-from .._display.html import affiliations_html
-from .._display.view import View, counted
+from .._display import html
+from .._display.cards import View, counted
+from .._display.explorer import explore
 from .._overlap.cover import belonging, strongest
 from .._overlap.selection import Fit, Setting
 from .._support import checks
 from .._support.arrays import Floats, Ints, Sparse, csr, entry_rows, ratio
 from .._support.extras import node_frame
-from .explain import FieldSummary, TopAttribute, distinguishing, summarise
+from .describing import Describer, summary_frame
+from .explain import FieldSummary, TopAttribute, summarise
 from .frozen import FrozenDict, Immutable, read_only
 from .stored import Plain, Stored, attribute_from, plain_attribute, plain_matrix
 
@@ -142,7 +144,7 @@ class Affiliations(Immutable, Stored):
         >>> sorted(str(top[0]) for top in tops)
         ['topic: a', 'topic: b']
         """
-        return distinguishing(self._attributes, self._members, checks.whole("n", n))
+        return self._describer().top_attributes(checks.whole("n", n))
 
     def to_partition(self) -> list[set[Any]]:
         """Return node sets that hold every node exactly once, largest first.
@@ -187,9 +189,49 @@ class Affiliations(Immutable, Stored):
         strengths = {
             f"strength_{k}": column for k, column in enumerate(self.strengths.T)
         }
-        return node_frame(self._names, {"communities": self._by_node(), **strengths})
+        names = self._describer().node_columns()
+        return node_frame(
+            self._names, {"communities": self._by_node(), **strengths, **names}
+        )
 
-    def draw(self, ax: Any = None, *, max_nodes: int = 500) -> Any:
+    def summary(self) -> Any:
+        """Return a pandas DataFrame with a row per community.
+
+        The columns are a short `label`, the `size`, the share of the `flow`, the
+        `top_attributes` and the `central_members`. An entry such as "jazz (80% vs 10%)"
+        says that 80% of the community has the value, and 10% of all nodes.
+
+        Examples
+        --------
+        >>> G = nx.barbell_graph(5, 0)
+        >>> genres = dict(enumerate(["jazz"] * 5 + ["folk"] * 5))
+        >>> nx.set_node_attributes(G, genres, "genre")
+        >>> result = cm.cesna(G, "genre", num_communities=2, seed=0)
+        >>> sorted(result.summary()["label"])
+        ['folk', 'jazz']
+        """
+        describer = self._describer()
+        return summary_frame(describer.cards(np.arange(describer.members.shape[0])))
+
+    def explore(self) -> Any:
+        """Return a plotly figure in which a click on a community shows its members.
+
+        Its `write_html` saves one file that works without a network.
+
+        Examples
+        --------
+        >>> figure = cm.cesna(nx.barbell_graph(5, 0), num_communities=2).explore()
+        """
+        return explore([self._view()])
+
+    def draw(
+        self,
+        ax: Any = None,
+        *,
+        max_nodes: int = 500,
+        pos: Any = None,
+        labels: Any = None,
+    ) -> Any:
         """Draw the nodes, with a slice for each of their communities, or else the map.
 
         The map shows the largest communities, joined by the nodes that they share.
@@ -199,7 +241,13 @@ class Affiliations(Immutable, Stored):
         ax : matplotlib Axes, optional
             By default, those of a new figure.
         max_nodes : int, default 500
-            Larger graphs are drawn as a map.
+            Larger graphs are drawn as a map, unless `pos` is given.
+        pos : mapping, DataFrame or array, optional
+            An x and a y for each node, as in NetworkX's drawing functions. Nodes
+            without a place are left out.
+        labels : bool or mapping from node to text, optional
+            Which nodes to name: by default the central ones, with True as many as there
+            is room for, and with False none. Communities are always labelled.
 
         Returns
         -------
@@ -211,18 +259,19 @@ class Affiliations(Immutable, Stored):
         """
         from .._display.drawing import draw
 
-        return draw(self._view(), ax, checks.whole("max_nodes", max_nodes, least=0))
+        most = checks.whole("max_nodes", max_nodes, least=0)
+        return draw(self._view(), ax, most, pos, labels)
 
     def __repr__(self) -> str:
         return f"<Affiliations: {self._headline()}>"
 
     def _repr_html_(self) -> str:
-        return affiliations_html(
-            self._view(),
+        return html.page(
+            "Affiliations",
             self._headline(),
-            self.log_likelihood,
-            self.fields.values(),
-            self.relevance,
+            html.communities_table(self._view()),
+            html.fields_table(self._attributes),
+            html.weights_table(self.relevance),
         )
 
     def _pairs(self) -> Pairs:
@@ -281,15 +330,16 @@ class Affiliations(Immutable, Stored):
     def _strongest(self) -> Ints:
         return strongest(self.strengths, self._links)
 
-    def _view(self) -> View:
-        flow = ratio(np.diff(self._links.indptr), self._links.nnz)
-        ranked = self._members.multiply(self.strengths.T).tocsr()
-        return View(
-            self._names,
-            self._links,
-            flow,
-            self._members,
-            ranked,
+    def _describer(self) -> Describer:
+        members = self._members
+        return Describer(
+            Nodes(self._nodes, self._names),
+            self._titles,
             self._attributes,
-            overlapping=True,
+            ratio(np.diff(self._links.indptr), self._links.nnz),
+            members,
+            self.strengths[members.indices, entry_rows(members)],
         )
+
+    def _view(self) -> View:
+        return self._describer().view(self._links, overlapping=True)

@@ -9,15 +9,19 @@ import numpy as np
 from .._adapters import annotate
 from .._adapters.base import Nodes, node_sets
 from .._adapters.partitions import Pairs, pairs_of
-from .._display.html import content_map_html
-from .._display.view import View, counted
+from .._display import html
+from .._display.cards import View, counted
+from .._display.explorer import explore
 from .._model.codelength import Terms, link_terms
 from .._model.problem import Problem
+from .._search.confidence import confidence
 from .._support import checks
-from .._support.arrays import Ints, label_count, members, with_data
+from .._support.arrays import Floats, Ints, label_count, members
 from .._support.extras import node_frame
-from .explain import FieldSummary, TopAttribute, distinguishing, summarise
+from .describing import Describer, summary_frame
+from .explain import FieldSummary, TopAttribute, summarise
 from .frozen import FrozenDict, Immutable
+from .matching import matched_labels
 from .stored import Plain, Stored, plain_problem, problem_from
 
 
@@ -110,6 +114,17 @@ class ContentMap(Immutable, Stored):
         )
         return FrozenDict((attribute.name, test.score) for attribute, test in tests)
 
+    @cached_property
+    def confidence(self) -> Mapping[Any, float]:
+        """How clearly each node belongs in its community, from 0 to 1.
+
+        It is 0 where another community explains the node's links and attributes at
+        least as well, and 0.5 where its own makes them twenty times as likely. Use it
+        to rank nodes: it is not the probability that a node is placed rightly.
+        """
+        values = self._confidence.tolist()
+        return FrozenDict(zip(self._problem.nodes, values, strict=True))
+
     def top_attributes(self, n: int = 5) -> list[list[TopAttribute]]:
         """Return what sets each community apart from the whole graph.
 
@@ -135,8 +150,29 @@ class ContentMap(Immutable, Stored):
         topic: a
         topic: b
         """
-        belonging = members(self._modules, self._count)
-        return distinguishing(self._problem.attributes, belonging, checks.whole("n", n))
+        return self._describer().top_attributes(checks.whole("n", n))
+
+    def match(self, previous: Any) -> dict[Any, Any]:
+        """Return each node's community under the labels that were used before.
+
+        Communities are paired one to one with the earlier ones, so that as many nodes
+        as possible keep their label. A community without a partner gets a label that
+        was not in use: the next integer, or "new 1", "new 2" and so on.
+
+        Parameters
+        ----------
+        previous : ContentMap, mapping from node to label, or node sets
+            It may lack some of the nodes, and may name nodes that have left.
+
+        Examples
+        --------
+        >>> result = cm.content_map(nx.barbell_graph(3, 0), seed=0)
+        >>> result.match({0: "west", 1: "west"})
+        {0: 'west', 1: 'west', 2: 'west', 3: 'new 1', 4: 'new 1', 5: 'new 1'}
+        """
+        labels = matched_labels(self._nodes, self._modules, previous)
+        named = map(labels.__getitem__, self._modules.tolist())
+        return dict(zip(self._problem.nodes, named, strict=True))
 
     def annotate(self, G: Any, name: Hashable = "community") -> None:
         """Write each node's community number to a node attribute.
@@ -158,31 +194,80 @@ class ContentMap(Immutable, Stored):
         annotate(G, name, self._nodes, self._modules.tolist())
 
     def to_frame(self) -> Any:
-        """Return a pandas DataFrame with each node's `community` and `flow`.
+        """Return a DataFrame with each node's `community`, `flow` and `confidence`.
 
         It is indexed as a DataFrame of attributes would be: by node, or by vertex
-        name on an igraph graph that has names.
+        name on an igraph graph that has names. If the nodes have a `label` or `name`
+        attribute, that is the column `node_name`.
 
         Examples
         --------
         >>> cm.content_map(nx.path_graph(2)).to_frame().to_dict("list")
-        {'community': [0, 0], 'flow': [0.5, 0.5]}
+        {'community': [0, 0], 'flow': [0.5, 0.5], 'confidence': [1.0, 1.0]}
         """
-        columns = {"community": self._modules, "flow": self._problem.network.flow}
+        columns = {
+            "community": self._modules,
+            "flow": self._problem.network.flow,
+            "confidence": self._confidence,
+            **self._describer().node_columns(),
+        }
         return node_frame(self._problem.names, columns)
 
-    def draw(self, ax: Any = None, *, max_nodes: int = 500) -> Any:
+    def summary(self) -> Any:
+        """Return a pandas DataFrame with a row per community.
+
+        The columns are a short `label`, the `size`, the share of the `flow`, the
+        `top_attributes` and the `central_members`. An entry such as "jazz (80% vs 10%)"
+        says that 80% of the community has the value, and 10% of all nodes.
+
+        Examples
+        --------
+        >>> G = nx.barbell_graph(5, 0)
+        >>> genres = dict(enumerate(["jazz"] * 5 + ["folk"] * 5))
+        >>> nx.set_node_attributes(G, genres, "genre")
+        >>> result = cm.content_map(G, "genre", num_communities=2, seed=0)
+        >>> sorted(result.summary()["label"])
+        ['folk', 'jazz']
+        """
+        describer = self._describer()
+        return summary_frame(describer.cards(np.arange(describer.members.shape[0])))
+
+    def explore(self) -> Any:
+        """Return a plotly figure in which a click on a community shows its members.
+
+        Its `write_html` saves one file that works without a network.
+
+        Examples
+        --------
+        >>> figure = cm.content_map(nx.barbell_graph(5, 0), num_communities=2).explore()
+        """
+        return explore([self._view()])
+
+    def draw(
+        self,
+        ax: Any = None,
+        *,
+        max_nodes: int = 500,
+        pos: Any = None,
+        labels: Any = None,
+    ) -> Any:
         """Draw the nodes, grouped and coloured by community, or for many nodes the map.
 
         The map shows the communities with the most flow, sized by it and joined by
-        the flow between them. Either way, labels are top attributes.
+        the links between them, with their most central members inside.
 
         Parameters
         ----------
         ax : matplotlib Axes, optional
             By default, those of a new figure.
         max_nodes : int, default 500
-            Larger graphs are drawn as a map.
+            Larger graphs are drawn as a map, unless `pos` is given.
+        pos : mapping, DataFrame or array, optional
+            An x and a y for each node, as in NetworkX's drawing functions. Nodes
+            without a place are left out.
+        labels : bool or mapping from node to text, optional
+            Which nodes to name: by default the central ones, with True as many as there
+            is room for, and with False none. Communities are always labelled.
 
         Returns
         -------
@@ -194,7 +279,8 @@ class ContentMap(Immutable, Stored):
         """
         from .._display.drawing import draw
 
-        return draw(self._view(), ax, checks.whole("max_nodes", max_nodes, least=0))
+        most = checks.whole("max_nodes", max_nodes, least=0)
+        return draw(self._view(), ax, most, pos, labels)
 
     def __repr__(self) -> str:
         return (
@@ -203,13 +289,14 @@ class ContentMap(Immutable, Stored):
         )
 
     def _repr_html_(self) -> str:
-        terms = self._one_module.terms, self.terms
-        return content_map_html(
-            self._view(),
+        attributes = self._problem.attributes
+        weight = self.content_weight if attributes else None
+        return html.page(
+            "ContentMap",
             self._headline(),
-            *terms,
-            self.content_weight,
-            self.fields.values(),
+            html.communities_table(self._view()),
+            html.fields_table(attributes, self.relevance),
+            html.bits_table(self._one_module.terms, self.terms, weight),
         )
 
     def _pairs(self) -> Pairs:
@@ -247,15 +334,23 @@ class ContentMap(Immutable, Stored):
         together = np.zeros_like(self._modules)
         return ContentMap(self._problem, together, self.content_weight)
 
-    def _view(self) -> View:
-        problem, network = self._problem, self._problem.network
-        belonging = members(self._modules, self._count)
-        ranked = with_data(belonging, network.flow[belonging.indices])
-        return View(
-            problem.names,
-            network.links,
-            network.flow,
-            belonging,
-            ranked,
+    @cached_property
+    def _confidence(self) -> Floats:
+        evidence = self._problem.evidence.useful(float(self.content_weight > 0))
+        return confidence(evidence, self._modules)
+
+    def _describer(self, above: Ints | None = None) -> Describer:
+        problem, belonging = self._problem, members(self._modules, self._count)
+        flow = problem.network.flow
+        return Describer(
+            self._nodes,
+            problem.titles,
             problem.attributes,
+            flow,
+            belonging,
+            flow[belonging.indices],
+            above,
         )
+
+    def _view(self, above: Ints | None = None) -> View:
+        return self._describer(above).view(self._problem.network.links)

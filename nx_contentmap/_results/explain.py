@@ -3,19 +3,7 @@
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from .._attributes.attribute import Attribute
-from .._attributes.numbers import show_range
-from .._support.arrays import (
-    Ints,
-    Sparse,
-    entry_rows,
-    plogp,
-    rank_in_run,
-    row_sums,
-    with_data,
-)
 
 
 class FieldSummary(NamedTuple):
@@ -57,7 +45,8 @@ class TopAttribute(NamedTuple):
     ----------
     field : hashable
     value : object
-        In the user's own spelling. A number shows as a range.
+        In the user's own spelling. A number shows as a range, points as a place,
+        and embeddings as a typical member.
     inside, overall : float
         The part of the community that has it, and of the whole graph, among nodes
         that have the field.
@@ -88,88 +77,3 @@ def summarise(attribute: Attribute, bits_saved: float | None = None) -> FieldSum
         attribute.share,
         bits_saved,
     )
-
-
-def distinguishing(
-    attributes: list[Attribute], members: Sparse, most: int
-) -> list[list[TopAttribute]]:
-    """Return what marks each row of a communities × nodes matrix, strongest first."""
-    found: list[list[tuple[float, TopAttribute]]] = [
-        [] for _ in range(members.shape[0])
-    ]
-    for attribute in attributes:
-        if attribute.share:
-            describe = _ranges if attribute.encoded.scale else _values
-            for community, score, top in describe(attribute, members, most):
-                found[community].append((score, top))
-    return [
-        [top for _, top in sorted(tops, key=lambda pair: -pair[0])[:most]]
-        for tops in found
-    ]
-
-
-def _surprise(inside: Any, overall: Any) -> Any:
-    """Return the bits by which a rate stands above the graph's: their divergence."""
-    expected = inside * np.log2(overall)
-    expected += (1 - inside) * np.log2(np.maximum(1 - overall, 1e-300))
-    return (plogp(inside) + plogp(1 - inside) - expected) * (inside > overall + 1e-9)
-
-
-_Found = list[tuple[int, float, TopAttribute]]
-
-
-def _values(attribute: Attribute, members: Sparse, most: int) -> _Found:
-    held = attribute.values
-    presence = not (
-        attribute.is_dense or attribute.encoded.soft
-    )  # or else amounts tell
-    if presence:
-        held = with_data(held, np.ones(held.nnz))
-    counts = members @ held
-    counts.sort_indices()
-    owners, values = entry_rows(counts), counts.indices
-    sizes = members @ attribute.present.astype(float)
-    inside = counts.data / sizes[owners]
-    overall = (row_sums(held.T) / attribute.present.sum())[values]
-    # One node's own word says nothing of the others, so rank as if one holder left.
-    leaving = presence & (sizes[owners] > 2)
-    scores = _surprise((counts.data - leaving) / (sizes[owners] - leaving), overall)
-    scores *= attribute.holders[values] > 1
-    order = np.lexsort((-scores, owners))
-    best = order[(rank_in_run(owners) < most) & (scores[order] > 0)]
-    labels = attribute.encoded.labels
-    columns = (
-        part[best].tolist() for part in (owners, scores, values, inside, overall)
-    )
-    return [
-        (owner, score, TopAttribute(attribute.name, labels[value], *rates))
-        for owner, score, value, *rates in zip(*columns, strict=True)
-    ]
-
-
-def _ranges(attribute: Attribute, members: Sparse, most: int) -> _Found:
-    """Describe each community by the narrowest range that holds most of it."""
-    scale = attribute.encoded.scale
-    assert scale is not None
-    everyone = np.sort(scale.numbers[attribute.present])
-    found = []
-    for community, nodes in enumerate(np.split(members.indices, members.indptr[1:-1])):
-        numbers = np.sort(scale.numbers[nodes[attribute.present[nodes]]])
-        if not len(numbers):
-            continue
-        span = -(-3 * len(numbers) // 4) - 1
-        lows, highs = numbers[: len(numbers) - span], numbers[span:]
-        overall = _between(everyone, lows, highs) / len(everyone)
-        inside = _between(numbers, lows, highs) / len(numbers)
-        scores = _surprise(inside, overall)
-        if scores[best := scores.argmax()] > 0:
-            shown = show_range(scale, lows[best], highs[best])
-            rates = float(inside[best]), float(overall[best])
-            found.append(
-                (community, scores[best], TopAttribute(attribute.name, shown, *rates))
-            )
-    return found
-
-
-def _between(ordered: Any, lows: Any, highs: Any) -> Ints:
-    return ordered.searchsorted(highs, "right") - ordered.searchsorted(lows)

@@ -1,4 +1,263 @@
-class Hierarchy:
-    def __init__(self, problem, levels, w):
-        from .._model.multilevel import tree_bits
-        self._levels=levels; self.codelength=tree_bits(problem.network,levels)
+"""Communities at every scale."""
+
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+
+from .._adapters import annotate
+from .._adapters.partitions import Pairs
+from .._display import html
+from .._display.cards import Card, View, counted, outline
+from .._display.explorer import explore
+from .._display.text import tree_text
+from .._model.multilevel import tree_bits
+from .._model.problem import Problem
+from .._support import checks
+from .._support.arrays import Ints, per_group
+from .._support.errors import NotAPartition
+from .._support.extras import node_frame, require
+from .content_map import ContentMap
+from .describing import summary_frame
+from .frozen import FrozenDict, Immutable
+from .stored import Plain, Stored, plain_problem, problem_from
+from .tree_file import write_tree
+
+# Communities in all, and under one parent: what a screen of text or a cell holds.
+_PRINTED, _UNFOLDED = (60, 15), (300, 30)
+
+
+class Hierarchy(Immutable, Stored, Sequence[ContentMap]):
+    """A `ContentMap` for each level, coarsest first, from `content_map_hierarchy`.
+
+    Each level covers every node, and splits some communities of the level before. A
+    community that is not split carries on unchanged. The result is immutable, and keeps
+    no reference to the graph. `print` shows the tree, and so does a notebook.
+
+    Examples
+    --------
+    >>> G = nx.disjoint_union_all([nx.ring_of_cliques(3, 5)] * 4)
+    >>> tree = cm.content_map_hierarchy(G, seed=0)
+    >>> tree
+    <Hierarchy: 60 nodes in 4, then 12 communities, 2.739 bits>
+    >>> sorted(tree[-1].communities[0])
+    [0, 1, 2, 3, 4]
+    """
+
+    _levels: tuple[ContentMap, ...]
+
+    def __init__(
+        self, problem: Problem, levels: list[Ints], content_weight: float
+    ) -> None:
+        maps = (ContentMap(problem, modules, content_weight) for modules in levels)
+        vars(self).update(_levels=tuple(maps))
+
+    def __len__(self) -> int:
+        return len(self._levels)
+
+    @overload
+    def __getitem__(self, index: int) -> ContentMap: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[ContentMap, ...]: ...
+    def __getitem__(self, index: int | slice) -> ContentMap | tuple[ContentMap, ...]:
+        return self._levels[index]
+
+    @cached_property
+    def paths(self) -> Mapping[Any, tuple[int, ...]]:
+        """Each node's community number on every level, coarsest first."""
+        paths = zip(*(modules.tolist() for modules in self._modules), strict=True)
+        return FrozenDict(zip(self._problem.nodes, paths, strict=True))
+
+    @cached_property
+    def codelength(self) -> float:
+        """Bits per step under the multilevel map equation, with the leaves' content."""
+        content = self[-1].content_weight * self[-1].terms.content
+        return tree_bits(self._problem.network, self._modules) + content
+
+    @property
+    def relevance(self) -> Mapping[Hashable, float]:
+        """How far linked nodes agree on each attribute, as for a `ContentMap`."""
+        return self[0].relevance
+
+    @property
+    def confidence(self) -> Mapping[Any, float]:
+        """How clearly each node belongs in its community on the last level."""
+        return self[-1].confidence
+
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame with a row per node and a column per level.
+
+        It is indexed as `ContentMap.to_frame` is, and has `node_name` where that has.
+
+        Examples
+        --------
+        >>> G = nx.disjoint_union_all([nx.ring_of_cliques(3, 5)] * 4)
+        >>> cm.content_map_hierarchy(G, seed=0).to_frame().loc[20].to_dict()
+        {'level_0': 1, 'level_1': 4}
+        """
+        columns = {f"level_{k}": modules for k, modules in enumerate(self._modules)}
+        return node_frame(
+            self._problem.names, columns | self[0]._describer().node_columns()
+        )
+
+    def summary(self) -> Any:
+        """Return a pandas DataFrame with a row for each community of each level.
+
+        It has the `level`, the `community` number on that level, the number of its
+        `parent`, and the columns of `ContentMap.summary`. Here a label and the top
+        attributes set a community apart from the rest of its parent.
+
+        Examples
+        --------
+        >>> G = nx.disjoint_union_all([nx.ring_of_cliques(3, 5)] * 4)
+        >>> table = cm.content_map_hierarchy(G, seed=0).summary()
+        >>> table.loc[8, ["level", "community", "parent", "size"]].to_dict()
+        {'level': 1, 'community': 4, 'parent': 1, 'size': 5}
+        """
+        pandas, frames = require("pandas", "table"), []
+        above: list[Card] = []
+        for level, view in enumerate(self._views()):
+            parents: Any = [None] * len(view.sizes)
+            cards: dict[int, Card] = {}
+            if level:
+                parents = per_group(self._modules[level - 1], self._modules[level])
+                for number, parent in enumerate(parents.tolist()):
+                    if above[parent].size == view.sizes[number]:
+                        cards[number] = above[parent]._replace(number=number)
+            new = np.setdiff1d(np.arange(len(view.sizes)), list(cards))
+            cards |= {card.number: card for card in view.cards(new)}
+            above = sorted(cards.values(), key=lambda card: card.number)
+            frames.append(frame := summary_frame(above).reset_index())
+            frame.insert(0, "level", level)
+            frame.insert(2, "parent", pandas.array(parents, "Int64"))
+        return pandas.concat(frames, ignore_index=True)
+
+    def annotate(self, G: Any, name: Hashable = "path") -> None:
+        """Write each node's path to a node attribute, as text such as "1:4".
+
+        Parameters
+        ----------
+        G : NetworkX graph or igraph.Graph
+            A graph that has all of this result's nodes.
+        name : hashable, default "path"
+
+        Examples
+        --------
+        >>> G = nx.disjoint_union_all([nx.ring_of_cliques(3, 5)] * 4)
+        >>> cm.content_map_hierarchy(G, seed=0).annotate(G)
+        >>> G.nodes[20]
+        {'path': '1:4'}
+        """
+        paths = [":".join(map(str, path)) for path in self.paths.values()]
+        annotate(G, name, self[0]._nodes, paths)
+
+    def write_tree(self, path: str | os.PathLike[str]) -> None:
+        """Write Infomap's .tree format, or .ftree if the path ends so.
+
+        An .ftree file also has the links inside each community, which Infomap's Network
+        Navigator needs. As in Infomap, communities are numbered from 1 within their
+        parent, by flow. A node's id is the node itself if all nodes are integers from
+        0 up, and otherwise its position. If writing fails, an existing file is kept.
+
+        Parameters
+        ----------
+        path : str or path
+        """
+        write_tree(path, self._problem, self._modules, self.codelength)
+
+    def draw(
+        self, ax: Any = None, *, area: str = "size", pos: Any = None, labels: Any = None
+    ) -> Any:
+        """Draw the first three levels as rectangles inside rectangles.
+
+        With `pos` or `labels`, draw the nodes by their top level instead, as
+        `ContentMap.draw` does.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            By default, those of a new figure.
+        area : {"size", "flow"}, default "size"
+            What a rectangle's area shows.
+        pos, labels : optional
+            As for `ContentMap.draw`.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> ax = cm.content_map_hierarchy(nx.les_miserables_graph(), seed=0).draw()
+        """
+        from .._display.treemap import draw_tree
+
+        checks.one_of("area", area, ("size", "flow"))
+        if pos is None and (labels is None or labels is False):
+            return draw_tree(self._views(), ax, area)
+        return self[0].draw(ax, pos=pos, labels=labels)
+
+    def explore(self) -> Any:
+        """Return a plotly figure in which clicks lead down the levels to the members.
+
+        Its `write_html` saves one file that works without a network.
+
+        Examples
+        --------
+        >>> figure = cm.content_map_hierarchy(nx.les_miserables_graph()).explore()
+        """
+        return explore(self._views())
+
+    def __repr__(self) -> str:
+        return f"<Hierarchy: {self._headline()}, {self.codelength:.3f} bits>"
+
+    def __str__(self) -> str:
+        return "\n".join(
+            [self._headline(), *tree_text(outline(self._views(), *_PRINTED, share=1))]
+        )
+
+    def _repr_html_(self) -> str:
+        return html.page(
+            "Hierarchy",
+            self._headline(),
+            html.tree_list(outline(self._views(), *_UNFOLDED)),
+            html.fields_table(self._problem.attributes, self.relevance),
+        )
+
+    def _pairs(self) -> Pairs:
+        raise NotAPartition(
+            "A Hierarchy has a partition on each level. Pass one of them, such as "
+            "tree[0] or tree[-1]."
+        )
+
+    def _to_plain(self) -> Plain:
+        return {
+            "problem": plain_problem(self._problem),
+            "levels": self._modules,
+            "weight": self[0].content_weight,
+        }
+
+    @classmethod
+    def _from_plain(cls, data: Plain) -> "Hierarchy":
+        return cls(problem_from(data["problem"]), data["levels"], data["weight"])
+
+    @property
+    def _problem(self) -> Problem:
+        return self[0]._problem
+
+    @property
+    def _modules(self) -> list[Ints]:
+        return [level._modules for level in self]
+
+    def _headline(self) -> str:
+        counts = [f"{level._count:,}" for level in self[:-1]]
+        counts.append(counted(self[-1]._count, "community"))
+        return (
+            f"{counted(len(self._problem.nodes), 'node')} in {', then '.join(counts)}"
+        )
+
+    def _views(self) -> list[View]:
+        above: list[Ints | None] = [None, *self._modules]
+        return list(map(ContentMap._view, self, above))

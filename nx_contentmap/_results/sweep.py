@@ -58,9 +58,11 @@ class Sweep(Immutable, Stored, Sequence[ContentMap]):
         return require("pandas", "table").DataFrame(self._columns())
 
     def plot(self, axes: Any = None) -> Any:
-        """Plot the three entropies against η, and link bits against `ami`.
+        """Plot what the content weight changes.
 
-        These are figures 4 and 8 of Emmons and Mucha.
+        On the left are the terms of the code length and the number of communities. On
+        the right are the bits of the links against `ami`. These follow figures 4 and 8
+        of Emmons and Mucha.
 
         Parameters
         ----------

@@ -10,14 +10,24 @@ import numpy as np
 
 from .._engine.constraints import Constraints
 from .._model.evidence import Evidence
-from .._support.arrays import Floats, Ints, label_count, members, ratio, renumber, scale_rows
+from .._support.arrays import (
+    Floats,
+    Ints,
+    label_count,
+    members,
+    ratio,
+    renumber,
+    scale_rows,
+)
 from .._support.kmeans import kmeans
 from .counting import Grouping
 from .embedding import Embedding
 from .fixed_count import count_search, from_start
 
 _SHARP = 0.5  # of the fall from the top of the spectrum to its middle, in one step
-_WIDE = 0.3  # in a spectrum whose top is at most 1; smaller steps hardly show in a graph
+_WIDE = (
+    0.3  # in a spectrum whose top is at most 1; smaller steps hardly show in a graph
+)
 _SIGMAS = 2.5  # of the noise in the counts of links between modules
 _TIGHT = 0.1  # of the variance may be left within the groups
 _RESTARTS = 3  # of k-means, which seldom misses clear groups
@@ -29,7 +39,10 @@ def coarsest(evidence: Evidence, grouping: Grouping) -> Grouping:
         modules = grouping.modules
         found = [_clear_groups(*each) for each in _spectra(evidence, modules)]
         joined = [groups[modules] for groups in found if groups is not None]
-        paid = [Grouping(each, evidence.surplus(each), clear=True, joined=True) for each in joined]
+        paid = [
+            Grouping(each, evidence.surplus(each), clear=True, joined=True)
+            for each in joined
+        ]
         best = max(paid, key=lambda each: each.surplus, default=None)
         if best is None or best.surplus <= 0:
             break
@@ -49,7 +62,9 @@ def refined(
     return count_search(embedding, constraints, rng)
 
 
-def _spectra(evidence: Evidence, modules: Ints) -> Iterator[tuple[Floats, Floats, float]]:
+def _spectra(
+    evidence: Evidence, modules: Ints
+) -> Iterator[tuple[Floats, Floats, float]]:
     """Yield rising eigenvalues, a row of their vectors per module, and their noise."""
     count = label_count(modules)
     belonging = members(modules, count)
@@ -59,10 +74,17 @@ def _spectra(evidence: Evidence, modules: Ints) -> Iterator[tuple[Floats, Floats
     if strength.all():
         roots = np.sqrt(strength)
         # Every graph has the eigenvalue 1. It is moved to the bottom, and dropped.
-        shifted = between / np.outer(roots, roots) - 3 * np.outer(roots, roots) / strength.sum()
+        shifted = (
+            between / np.outer(roots, roots)
+            - 3 * np.outer(roots, roots) / strength.sum()
+        )
         values, vectors = (part[..., 1:] for part in np.linalg.eigh(shifted))
         crossing = evidence.link_count * strength.sum() / evidence.links.data.sum()
-        yield values, vectors / roots[:, None], _SIGMAS * (count / (2 * crossing)) ** 0.5
+        yield (
+            values,
+            vectors / roots[:, None],
+            _SIGMAS * (count / (2 * crossing)) ** 0.5,
+        )
 
     likeness = np.zeros((count, count))
     for field in evidence.fields:

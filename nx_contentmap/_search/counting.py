@@ -124,7 +124,9 @@ def join_modular(evidence: Evidence, pieces: Ints, most: int) -> Ints:
     return steps[-most:][near[-1]][pieces]
 
 
-def _joining_gains(links: Floats, strength: Floats, shares: Floats, most: int) -> Floats:
+def _joining_gains(
+    links: Floats, strength: Floats, shares: Floats, most: int
+) -> Floats:
     """Return the modularity that each pair gains by joining, or −∞ if it may not."""
     by_chance = 2 * np.outer(strength, strength)
     smaller = np.minimum.outer(shares, shares)
@@ -132,5 +134,3 @@ def _joining_gains(links: Floats, strength: Floats, shares: Floats, most: int) -
     apart &= np.count_nonzero(shares) <= most
     barred = apart | (smaller == 0) | np.eye(len(shares), dtype=bool)
     return np.where(barred, -np.inf, links - by_chance)
-
-

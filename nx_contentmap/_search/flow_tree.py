@@ -15,7 +15,15 @@ from .._engine.repair import enforce
 from .._model.codelength import TOLERANCE, exit_and_enter
 from .._model.multilevel import bits_below, compact, is_new
 from .._model.network import FLOW, Network, Parents
-from .._support.arrays import Bools, Ints, label_count, per_group, plogp, renumber, sum_by_label
+from .._support.arrays import (
+    Bools,
+    Ints,
+    label_count,
+    per_group,
+    plogp,
+    renumber,
+    sum_by_label,
+)
 from .recursive import ONE_ROUND, improve, is_small, recursive_search
 
 _NEGLIGIBLE = 5e-3  # bits; about a thousandth of a typical code length
@@ -42,13 +50,16 @@ class FlowTree:
             if depth == len(levels):
                 return levels
             fresh = is_new(levels[depth], levels[depth - 1])
-            # A leaf comes from a search that could have split it, so it rarely gains.
-            if not is_small(self._network):
-                fresh &= is_new(levels[-1], levels[depth])
+            # Leaves come from a search that could have split them, and gain too little
+            # to be worth a step of their own.
+            if depth == len(levels) - 1 and depth > 1 and not is_small(self._network):
+                return levels
 
     def _first_tree(self) -> list[Ints]:
         network = self._network
-        fine = enforce(network, None, self._modules(network), self._constraints, self._rng)
+        fine = enforce(
+            network, None, self._modules(network), self._constraints, self._rng
+        )
         levels = compact(self._stacked(network, network.whole(), fine))
         if len(levels) > 1:
             return levels
@@ -102,10 +113,12 @@ class FlowTree:
         return levels
 
     def _may_gain(self, coarse: Network, homes: Ints) -> bool:
-        """Say whether the parents' index codebooks are long enough to be worth a try."""
+        """Say whether the parents' index codebooks are long enough to try on."""
         enters = np.maximum(exit_and_enter(coarse, coarse.rates)[1], 0)
         bits = plogp(sum_by_label(homes, enters)) - sum_by_label(homes, plogp(enters))
-        return bool(bits[np.bincount(homes) > 2].sum() > self._negligible / _SAVED_SHARE)
+        return bool(
+            bits[np.bincount(homes) > 2].sum() > self._negligible / _SAVED_SHARE
+        )
 
     def _modules(self, network: Network) -> Ints:
         if is_small(self._network):

@@ -9,7 +9,14 @@ import numpy as np
 from .._engine.constraints import Constraints, Unmet
 from .._model.multilevel import compact, tree_bits
 from .._model.network import Network
-from .._support.arrays import Ints, label_count, largest_per_row, members, per_group, renumber
+from .._support.arrays import (
+    Ints,
+    label_count,
+    largest_per_row,
+    members,
+    per_group,
+    renumber,
+)
 from .._support.parallel import Workers
 from .coarsening import refined
 from .counting import Grouping
@@ -34,7 +41,10 @@ class TreePlan:
 
 
 def search_tree(
-    plan: TreePlan, num_trials: int, seed: np.random.SeedSequence, executor: Executor | None
+    plan: TreePlan,
+    num_trials: int,
+    seed: np.random.SeedSequence,
+    executor: Executor | None,
 ) -> list[Ints]:
     """Return the best tree's levels, coarsest first."""
     if not plan.links.size:
@@ -69,7 +79,9 @@ def _grow(plan: TreePlan, seed: np.random.SeedSequence) -> list[Ints]:
 def _capped(plan: TreePlan, levels: list[Ints], rng: np.random.Generator) -> list[Ints]:
     """Split the leaves that are too large, although no evidence asks for it."""
     network, constraints, leaves = plan.links, plan.constraints, levels[-1]
-    nodes = np.flatnonzero(np.bincount(leaves)[leaves] > (constraints.max_size or np.inf))
+    nodes = np.flatnonzero(
+        np.bincount(leaves)[leaves] > (constraints.max_size or np.inf)
+    )
     if not len(nodes):
         return levels
     finer, large = leaves.copy(), renumber(leaves[nodes])
@@ -86,10 +98,13 @@ def _capped(plan: TreePlan, levels: list[Ints], rng: np.random.Generator) -> lis
     homes = shared.indices[largest_per_row(shared)][finer]
     above = [renumber(per_group(level, leaves)[homes]) for level in levels]
     top = replace(plan.inner, count=plan.counts[0] if plan.counts else None)
-    if not top.hold(network, above[0]) or not all(plan.inner.hold(network, m) for m in above):
+    if not top.hold(network, above[0]) or not all(
+        plan.inner.hold(network, m) for m in above
+    ):
+        asked = replace(constraints, count=top.count).describe()
         raise Unmet(
-            f"The search found no tree with {replace(constraints, count=top.count).describe()}, "
-            "and there may be none. Relax one of these."
+            f"The search found no tree with {asked}, and there may be none. Relax one "
+            "of these."
         )
     if not plan.counts and label_count(above[0]) == 1:
         return compact([*above, finer])[1:]

@@ -40,7 +40,9 @@ def split_together(
     A parent with a module that is too small saves nothing.
     """
     weights = evidence.weights[nodes][:, nodes]
-    weights = keep_entries(weights, parents[entry_rows(weights)] == parents[weights.indices])
+    weights = keep_entries(
+        weights, parents[entry_rows(weights)] == parents[weights.indices]
+    )
     fields = [field.among(nodes).apart(parents) for field in evidence.fields]
     inside = Evidence(weights, evidence.directed, [f for f in fields if f.counts.nnz])
     network = _with_chance_by_parent(inside.planted, parents)
@@ -59,7 +61,9 @@ def split_together(
     if network.content:
         saved += _content_gains(inside, network.content, parents, modules)
     sizes, homes = np.bincount(modules), per_group(parents, modules)
-    saved += sum_by_label(homes, sizes * np.log(sizes / np.bincount(parents)[homes]))
+    saved += sum_by_label(
+        homes, np.log(ratio(sizes, np.bincount(parents)[homes])) * sizes
+    )
     saved[homes[sizes < constraints.min_size]] = 0
     return modules, saved
 
@@ -67,7 +71,9 @@ def split_together(
 def _with_chance_by_parent(planted: Network, parents: Ints) -> Network:
     """Scale the strengths, so that their square is the weight by chance in a parent."""
     rates = planted.rates.copy()
-    rates[[FLOW, SURPLUS]] *= ratio(1, sum_by_label(parents, planted.flow) ** 0.5)[parents]
+    rates[[FLOW, SURPLUS]] *= ratio(1, sum_by_label(parents, planted.flow) ** 0.5)[
+        parents
+    ]
     apart = Parents(parents, np.zeros(label_count(parents)))
     return priced(replace(planted, rates=rates, parents=apart), usual_fit(_USUAL_PARTS))
 
@@ -77,7 +83,9 @@ def _link_gains(inside: Evidence, parents: Ints, modules: Ints) -> Floats:
     homes = per_group(parents, modules)
     total = sum_by_label(homes, rates[FLOW])
     within = ratio(total - sum_by_label(homes, rates[EXIT]), total)
-    chance = ratio(sum_by_label(homes, rates[FLOW] ** 2 - rates[SURPLUS] ** 2), total**2)
+    chance = ratio(
+        sum_by_label(homes, rates[FLOW] ** 2 - rates[SURPLUS] ** 2), total**2
+    )
     links = sum_by_label(parents, np.diff(inside.weights.indptr).astype(float))
     return Fit(within, chance).gain * links / (1 if inside.directed else 2)
 
@@ -86,6 +94,8 @@ def _content_gains(
     inside: Evidence, content: Content, parents: Ints, modules: Ints
 ) -> Floats:
     bits = content.aggregate(modules, label_count(modules)).bits_by_row()
-    nats = sum_by_label(per_group(parents, modules), bits) * inside.link_count * np.log(2)
+    nats = (
+        sum_by_label(per_group(parents, modules), bits) * inside.link_count * np.log(2)
+    )
     flat = sum(-f.weight * (f.counts @ np.log(f.shares)) for f in inside.fields)
     return np.maximum(sum_by_label(parents, np.asarray(flat)) - nats, 0)

@@ -8,17 +8,24 @@ import numpy as np
 from .._engine.constraints import Constraints, Unmet
 from .._model.evidence import Evidence
 from .._model.multilevel import is_new
-from .._support.arrays import Bools, Floats, Ints, cut_by, per_group, rank_in_run, renumber
+from .._support.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    cut_by,
+    per_group,
+    rank_in_run,
+    renumber,
+)
 from .coarsening import coarsest, refined
 from .counting import Grouping, choose_grouping, join_modular, within
 from .embedding import Embedding
-from .fixed_count import count_search
 from .small_splits import split_together
 
 # A search of its own finds more in a module than a batch does, but has a fixed cost.
-# That is negligible beside this many nodes, and can be paid for so many modules a level.
+# That is negligible beside this many nodes, and affordable for so many modules a level.
 _LARGE, _MOST_ALONE = 300, 24
-# Where groups blur, any number of parts is about as good, and a few are read at a glance.
+# Where groups blur, any number of parts is about as good, and a few are easier to read.
 _MOST_BRANCHES = 8
 _FEWEST_SPLIT = 6  # nodes; fewer cannot pay for a split
 
@@ -122,4 +129,6 @@ def _margin(count: Any, size: Any) -> Floats:
 def _node_lists(level: Ints, chosen: Bools) -> list[Ints]:
     nodes = np.flatnonzero(chosen)
     nodes = nodes[level[nodes].argsort(kind="stable")]
-    return np.split(nodes, np.flatnonzero(np.diff(level[nodes])) + 1) if len(nodes) else []
+    return (
+        np.split(nodes, np.flatnonzero(np.diff(level[nodes])) + 1) if len(nodes) else []
+    )

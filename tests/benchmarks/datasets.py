@@ -255,3 +255,26 @@ def planted_tree(size=16, degrees=(8, 3, 1, 0.3), seed=0):
     words = 20 * topics + rng.integers(20, size=topics.shape)
     ends = nodes.repeat(words.shape[1]), words.ravel()
     return Labelled(links, sparse.csr_array((np.ones(words.size), ends)), truth)
+
+
+def patches(side, count, seed=0):
+    """A square grid of patches, each with a soil, a depth and a noisy moisture."""
+    rng, line = np.random.default_rng(seed), sparse.eye_array(side, k=1)
+    cells = np.indices((side, side)).reshape(2, -1).T
+    truth = spatial.KDTree(rng.random((count, 2)) * side).query(cells)[1]
+    soils = rng.choice(list("abcde"), count)[truth]
+    misread = rng.random(len(truth)) < 0.1
+    table = pd.DataFrame({"soil": np.where(misread, rng.permutation(soils), soils)})
+    for name, noise in (("depth", 0.3), ("moisture", 0.6)):
+        table[name] = rng.normal(size=count)[truth] + rng.normal(0, noise, len(truth))
+    return Labelled(simple(sparse.kronsum(line, line)), table, truth)
+
+
+def known_labels(truth, per_class, seed):
+    """Some random nodes of each class, with their class."""
+    rng = np.random.default_rng(seed)
+    return {
+        int(node): int(label)
+        for label in np.unique(truth)
+        for node in rng.choice(np.flatnonzero(truth == label), per_class, replace=False)
+    }

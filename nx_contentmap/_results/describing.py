@@ -1,0 +1,114 @@
+"""From a result's communities to the cards that tables and pictures show."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._adapters.base import Nodes
+from .._attributes.attribute import Attribute
+from .._display.cards import Card, Trait, View, clipped
+from .._support.arrays import Floats, Ints, Sparse, members
+from .._support.extras import require
+from .explain import TopAttribute
+from .labels import label_for, wording
+from .marks import Groups, Mark, find_marks
+
+_TRAITS, _CENTRAL = 5, 3  # on a card
+_CANDIDATES = 8  # marks from which a label is made
+
+
+@dataclass(frozen=True)
+class Describer:
+    nodes: Nodes
+    titles: Sequence[str] | None
+    attributes: list[Attribute]
+    flow: Floats
+    members: Sparse  # communities × nodes, of ones
+    centrality: Floats  # for each entry of `members`
+    above: Ints | None = None  # each node's community one level up, to compare with
+
+    def title(self, node: int) -> str:
+        return str(self.nodes.names[node]) if self.titles is None else self.titles[node]
+
+    def central(self, community: int, most: int) -> Ints:
+        span = slice(*self.members.indptr[community : community + 2])
+        order = (-self.centrality[span]).argsort(kind="stable")[:most]
+        return self.members.indices[span][order]
+
+    def top_attributes(self, most: int) -> list[list[TopAttribute]]:
+        found = self._marks(np.arange(self.members.shape[0]), most)
+        return [[mark.top for mark in marks] for marks in found]
+
+    def cards(self, communities: Ints) -> list[Card]:
+        rows = self.members[communities]
+        sizes, flows = np.diff(rows.indptr).tolist(), (rows @ self.flow).tolist()
+        found, cards = self._marks(communities, _CANDIDATES), []
+        for number, size, flow, marks in zip(
+            communities.tolist(), sizes, flows, found, strict=True
+        ):
+            central = list(map(self.title, self.central(number, _CENTRAL).tolist()))
+            traits = [
+                Trait(wording(mark), mark.top.inside, mark.top.overall)
+                for mark in marks[:_TRAITS]
+            ]
+            label = label_for(marks, size, central)
+            cards.append(Card(number, label, size, flow, traits, central))
+        return _told_apart(cards, self._parents(rows).tolist())
+
+    def view(self, links: Sparse, *, overlapping: bool = False) -> View:
+        return View(
+            self.nodes,
+            links,
+            self.flow,
+            self.members,
+            self.title,
+            self.central,
+            self.cards,
+            overlapping,
+        )
+
+    def node_columns(self) -> dict[str, Any]:
+        return {} if self.titles is None else {"node_name": self.titles}
+
+    def _parents(self, rows: Sparse) -> Ints:
+        if self.above is None:
+            return np.zeros(rows.shape[0], np.intp)
+        return self.above[rows.indices[rows.indptr[:-1]]]
+
+    def _marks(self, communities: Ints, most: int) -> list[list[Mark]]:
+        rows = self.members[communities]
+        above = np.zeros(len(self.flow), np.intp) if self.above is None else self.above
+        used, parents = np.unique(self._parents(rows), return_inverse=True)
+        around = members(above, int(above.max(initial=0)) + 1)[used]
+        return find_marks(
+            self.attributes, Groups(rows, around, parents), most, self.title
+        )
+
+
+def _told_apart(cards: list[Card], parents: list[int]) -> list[Card]:
+    """Add a member's name to a label that a sibling has too."""
+    keys = [(parent, card.label) for parent, card in zip(parents, cards, strict=True)]
+    uses: Counter[Hashable] = Counter(keys)
+    return [
+        card._replace(label=f"{card.label} ({clipped(card.central[0], 20)})")
+        if uses[key] > 1
+        else card
+        for key, card in zip(keys, cards, strict=True)
+    ]
+
+
+def summary_frame(cards: list[Card]) -> Any:
+    """Return a DataFrame with a row for each card."""
+    pandas = require("pandas", "table")
+    columns = {
+        "label": [card.label for card in cards],
+        "size": np.array([card.size for card in cards], int),
+        "flow": np.array([card.flow for card in cards], float),
+        "top_attributes": ["; ".join(map(str, card.traits)) for card in cards],
+        "central_members": ["; ".join(card.central) for card in cards],
+    }
+    index = pandas.Index([card.number for card in cards], int, name="community")
+    return pandas.DataFrame(columns, index)
