@@ -2,9 +2,13 @@ import os
 
 import matplotlib
 import pytest
+import scipy.linalg  # noqa: F401  (loads the libraries whose threads are limited)
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 matplotlib.use("agg")
+if "PYTEST_XDIST_WORKER" in os.environ:  # the workers take up all cores already
+    threadpool_limits(1)
 settings.register_profile(
     "quick",
     derandomize=True,

@@ -26,6 +26,7 @@ _FEW_NUMBERS = 20  # distinct whole numbers; so few are more often codes than am
 _SAMPLE = 2000  # distinct strings or sequences that are looked into
 _LONGEST_SAMPLE = 2000  # characters of each; the start shows the kind
 _ZERO_PADDED = re.compile(r"\s*0\d+\s*")
+_NUMBER_LIST = re.compile(r"(?:0|[1-9]\d{0,5})(?:,(?:0|[1-9]\d{0,5}))*")
 _URL = re.compile(r"\s*[a-zA-Z][a-zA-Z0-9+.-]*://\S*\s*")
 
 
@@ -46,7 +47,28 @@ def _infer_kind(column: Column) -> type[Field]:
     distinct, codes = column.distinct("it is no single value. Make it a list.")
     counts = zip(distinct, np.bincount(codes).tolist(), strict=True)
     uses = {value: count for value, count in counts if not is_missing(value)}
+    if _are_lists_of_numbers(list(uses)):
+        return Tags
     return _kind_of_numbers(column, uses) or _kind_of_strings(column, uses)
+
+
+def _are_lists_of_numbers(values: list[Any]) -> bool:
+    """Tell overlapping communities, such as "0,2" and "1", from decimal commas.
+
+    They count from 0 without gaps, rise within a list, and mostly occur alone too.
+    """
+    if not all(isinstance(v, str) and _NUMBER_LIST.fullmatch(v) for v in values):
+        return False
+    rows = [list(map(int, value.split(","))) for value in values]
+    several, numbers = [row for row in rows if row[1:]], set(chain.from_iterable(rows))
+    halves = all(row[1:] == [5] for row in several) and len(several) > 2
+    return (
+        bool(several)
+        and not halves
+        and all(row == sorted(set(row)) for row in several)
+        and max(numbers) == len(numbers) - 1
+        and 2 * (len(rows) - len(several)) >= len(numbers)
+    )
 
 
 def _sample(values: list[Any]) -> list[Any]:

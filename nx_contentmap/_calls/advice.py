@@ -10,7 +10,7 @@ from .._support.arrays import Ints
 from .._support.errors import ScaleWarning, listing, warn
 
 # Smaller graphs are often one community, or have a few nodes alone, by right.
-_SIZEABLE, _FEW = 100, 20
+_SIZEABLE, FEW = 100, 20
 
 
 def advise(
@@ -71,7 +71,7 @@ def _irrelevant(problem: Problem) -> str:
 
 def _warn_of_a_giant(modules: Ints, count: int, goal: Goal) -> None:
     largest = int(np.bincount(modules).max(initial=0))
-    if count > 1 and len(modules) >= _FEW and largest >= NEARLY_ALL * len(modules):
+    if count > 1 and len(modules) >= FEW and largest >= NEARLY_ALL * len(modules):
         remedy = "The graph may have fewer large groups: try num_communities='auto'."
         if not goal.regularized:
             remedy = "For groups of more even size, pass regularized=True."
@@ -86,7 +86,7 @@ def _warn_of_scale(problem: Problem, modules: Ints, goal: Goal) -> None:
     linked = np.diff(problem.network.links.indptr) > 1
     sizes, total = np.bincount(modules[linked]), int(linked.sum())
     alone = int((sizes == 1).sum())
-    if total >= _FEW and 2 * alone > total:
+    if total >= FEW and 2 * alone > total:
         lever = "a larger markov_time"
         if problem.attributes and goal.content_weight and not goal.regularized:
             lever = "regularized=True or a lower content_weight"

@@ -4,9 +4,12 @@ from collections.abc import Hashable
 from concurrent.futures import Executor
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from .._adapters import Adapter, adapt
 from .._attributes.reading import read_attributes
 from .._overlap.binary import binary_attributes, binary_links
+from .._overlap.cover import belonging
 from .._overlap.fit import Objective
 from .._overlap.likelihood import LinkModel
 from .._overlap.selection import (
@@ -17,9 +20,11 @@ from .._overlap.selection import (
 )
 from .._results.affiliations import Affiliations
 from .._support import checks
+from .._support.arrays import Floats, Sparse
 from .._support.checks import Count, Seed
 from .._support.errors import ScaleWarning, warn
 from .._support.progress import progress_bar
+from .advice import FEW
 from .parameters import with_parameters
 from .reading import LARGEST_FACTOR, Reading, read_titles
 from .request import Effort
@@ -91,7 +96,7 @@ def cesna_communities(
     InputWarning
         If direction, weights, self-loops or amounts of attributes are dropped.
     ScaleWarning
-        If fewer communities are left than were asked for.
+        If fewer communities are left than were asked for, or most nodes are in none.
 
     See Also
     --------
@@ -211,8 +216,24 @@ def _fit(
             "repeated or too small. Ask for fewer, or for 'auto'.",
             ScaleWarning,
         )
+    _warn_if_most_are_left_out(fit.strengths, links)
     titles = read_titles(graph, attributes)
     return Affiliations(graph.nodes, graph.names, links, fields, values, fit, titles)
+
+
+def _warn_if_most_are_left_out(strengths: Floats, links: Sparse) -> None:
+    linked = np.diff(links.indptr) > 0
+    total, left = (
+        int(linked.sum()),
+        int((linked & ~belonging(strengths).any(axis=1)).sum()),
+    )
+    if total >= FEW and 2 * left > total:
+        warn(
+            f"CESNA left {left:,} of the {total:,} linked nodes in no community, since "
+            "it finds only densely linked groups. Pass a larger num_communities, or "
+            "place every node with to_partition() or content_map.",
+            ScaleWarning,
+        )
 
 
 def _count(value: Count, nodes: int) -> int | None:

@@ -129,7 +129,7 @@ class Merger:
         chosen = costs.argsort(kind="stable")[: math.ceil(most)]
         chosen = chosen[np.isfinite(costs[chosen])]
         if len(chosen):
-            self._join(_stars(movers[chosen], partners[chosen], network))
+            self._join(stars(movers[chosen], partners[chosen], network))
         return bool(len(chosen))
 
     def _can_price_all_pairs(self, movers: Ints) -> bool:
@@ -208,7 +208,7 @@ def _paired(order: Ints, modules: Ints) -> Ints:
     return order[np.where(places < len(order), places, len(order) - 2)]
 
 
-def _stars(first: Ints, second: Ints, network: Network) -> Ints:
+def stars(first: Ints, second: Ints, network: Network) -> Ints:
     """Group some of these pairs, such that no module both moves and receives."""
     size = network.size
     wanted = np.bincount(np.append(first, second), minlength=size)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.arrays import Floats, Sparse, entry_rows, row_sums
+from .._support.arrays import Floats, Sparse, entry_rows, ratio, row_sums
 from .._support.linear import Projection, normalised, principal_axes
 
 # Beyond these many links' values, the overall test gains no power worth its time.
@@ -22,6 +22,8 @@ _NODES_PER_COMPONENT = 10  # with fewer, some component fits the links by chance
 _SHUFFLES, _MARGIN = 4, 1.3
 # If chance can reach half of perfect agreement, a real field may well stay below it.
 _LOUDEST_CHANCE = 0.5
+_PUREST = 0.99  # no agreement counts as more, or one field would silence the rest
+_ALL_DIRECTIONS = 1.6
 _LARGE = 1_000_000  # link ends; beyond them, half the components are nearly as good
 
 
@@ -84,6 +86,17 @@ class Relevance:
         trust = self._overall if self.can_tell else 1
         plain = self.plain_projection()
         return plain, np.full(plain.axes.shape[1], trust)
+
+    def against_noise(self) -> Floats:
+        """Return the nodes as points, in units of how much linked nodes differ."""
+        projection, worth = self.projection()
+        points = projection.points()
+        agreements = np.clip(worth + self._chance, 1e-3, _PUREST)
+        signals = agreements / (1 - agreements)
+        # A field's directions say much the same, so together they count little more
+        # than the best one does.
+        signals *= _ALL_DIRECTIONS * signals.max(initial=0) / max(signals.sum(), 1e-30)
+        return points * ratio(signals**0.5, points.std(axis=0)).astype(np.float32)
 
     def plain_projection(self) -> Projection:
         """Return the field's principal axes, which owe nothing to the links."""

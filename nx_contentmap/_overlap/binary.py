@@ -15,7 +15,7 @@ from .._support.arrays import (
     with_data,
 )
 from .._support.errors import short, warn
-from .likelihood import AttributeModel
+from .logistic import AttributeModel
 
 
 def binary_links(

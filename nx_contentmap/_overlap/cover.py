@@ -3,7 +3,20 @@
 import numpy as np
 from scipy.sparse import csgraph
 
-from .._support.arrays import Bools, Floats, Ints, Sparse, factorize, members, renumber
+from .._support.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Sparse,
+    components,
+    entry_rows,
+    factorize,
+    label_count,
+    largest_per_row,
+    members,
+    renumber,
+)
+from .._support.linear import unit_sparse_rows
 from .fit import Ascent, Objective
 
 
@@ -29,17 +42,26 @@ def fit_distinct(objective: Objective, strengths: Floats, min_size: int) -> Asce
         weights = fit.weights[np.append(firsts[kept], -1)]
 
 
-def strongest(strengths: Floats, links: Sparse) -> Ints:
+def strongest(strengths: Floats, links: Sparse, values: Sparse | None) -> Ints:
     """Give each node its strongest community, or that of the nearest node with one.
 
-    A connected component in which no node has any becomes a community of its own.
+    A connected component in which no node has any goes to the community whose `values`
+    are most like its own. If none has any of them, it is a community of its own.
     """
-    modules = strengths.shape[1] + csgraph.connected_components(links)[1]
-    placed = np.flatnonzero(strengths.any(axis=1))
+    count, parts = strengths.shape[1], components(links)
+    modules, reached = count + parts, np.zeros(len(parts), bool)
+    # Without links, a strength rests on one node's own values, and means little.
+    placed = np.flatnonzero(strengths.any(axis=1) & (np.diff(links.indptr) > 0))
     if len(placed):
         *_, sources = csgraph.dijkstra(
             links, indices=placed, return_predecessors=True, min_only=True
         )
         reached = sources >= 0
         modules[reached] = strengths.argmax(axis=1)[sources[reached]]
+    if values is not None and reached.any() and not reached.all():
+        profiles = unit_sparse_rows(members(modules, label_count(modules)) @ values)
+        likeness = profiles[count:] @ profiles[:count].T
+        best, homes = largest_per_row(likeness), np.arange(label_count(modules))
+        homes[count + entry_rows(likeness)[best]] = likeness.indices[best]
+        modules = homes[modules]
     return renumber(modules)

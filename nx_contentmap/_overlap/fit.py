@@ -7,17 +7,18 @@ import numpy as np
 
 from .._support.arrays import Floats
 from .._support.progress import tick
-from .likelihood import AttributeModel, LinkModel, Part
+from .likelihood import LinkModel, Part
+from .logistic import AttributeModel
 
 SETTLED = 1e-5  # the paper's stopping rule: a gain under 0.001%
 # On a small graph that rule would chase gains that no sample could tell from none.
 _NEGLIGIBLE = 0.05
-_MOST_ITERATIONS = 1000
+_MOST_ITERATIONS, _HALVINGS = 1000, 20  # guards, which a sound fit never reaches
 _SUFFICIENT = 0.25  # of what the nodes would gain, each on its own
-_HALVINGS = 20
-_STRONGEST = 100.0
-_MOMENTUM = 0.8
-_LONGEST_STEP = 3
+_STRONGEST = 100.0  # a clique's strengths would otherwise grow for ever
+# Strengths creep along narrow valleys, and these let them gather speed, but not so much
+# that nodes which step together overshoot.
+_MOMENTUM, _LONGEST_STEP = 0.8, 3
 # A step is in proportion to the strength, and this lets one grow from zero.
 _LEAST_SCALE = 0.05
 
@@ -53,9 +54,8 @@ class Ascent:
         if weights is not None:
             self.weights = weights
         self._last_change = np.zeros_like(strengths)
-        self._overshot = (
-            False  # most steps were too long, so no gain is no sign of rest
-        )
+        # If most steps were too long, no gain is no sign of rest.
+        self._overshot = False
         self._weights_due = False
         self._node_steps = np.ones(len(strengths))
         self._weight_steps = np.ones(width)
@@ -66,6 +66,14 @@ class Ascent:
     @property
     def log_likelihood(self) -> float:
         return float(self._mix(self._link_part, self._node_parts.sum()))
+
+    def exact_log_likelihood(self) -> float:
+        """The same, with every node that lacks an attribute looked at."""
+        if not (self._attributes and self._alpha):
+            return self.log_likelihood
+        model = replace(self._attributes, exact=True)
+        attributes = model.log_likelihood(self.strengths, self.weights)
+        return float(self._mix(self._link_part, attributes))
 
     @property
     def value(self) -> float:

@@ -1,12 +1,11 @@
-"""CESNA's two likelihoods and their gradients, never over a list of all pairs.
+"""The likelihood of the links and its gradient, never over a list of all pairs.
 
-Both can be restricted to a part of the pairs. Every node and attribute is dealt into
-one of ten folds, and a pair is held out if its two folds sum to a multiple of ten.
-So a sum over held-out pairs needs only a sum per fold.
+Like that of the attributes, it can be restricted to a part of the pairs. Every node and
+attribute is dealt into one of ten folds, and a pair is held out if its two folds sum to
+a multiple of ten. So a sum over held-out pairs needs only a sum per fold.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -90,7 +89,7 @@ class LinkModel:
 
     def rates(self, strengths: Floats) -> Rates:
         sources, targets, _ = self._once
-        return _rates(self.background + _dots(strengths, sources, strengths, targets))
+        return _rates(self.background + dots(strengths, sources, strengths, targets))
 
     def partners(self, strengths: Floats) -> Floats:
         """Return, for each node, the sum of the rows of all that it is paired with."""
@@ -117,7 +116,7 @@ class LinkModel:
         This only screens steps, so single precision is enough.
         """
         left, right = steps.astype(np.float32), strengths.astype(np.float32)
-        rises = _dots(left, self.sources, right, self.links.indices)
+        rises = dots(left, self.sources, right, self.links.indices)
         chances = rates.chances.astype(np.float32).take(self._once[2])
         # The odds, exp(rate) − 1, grow by the factor exp(rise) · (1 + relative).
         relative = np.expm1(-np.maximum(rises, -80)) * (1 - 1 / chances)
@@ -125,128 +124,16 @@ class LinkModel:
         return sum_by_label(self.sources, rises, len(steps))
 
 
-@dataclass(frozen=True)
-class AttributeModel:
-    """Node u has attribute k with probability sigmoid(W_k · [F_u, 1]).
-
-    `weights` are (communities + 1) × attributes, with the intercepts last.
-    """
-
-    has: Sparse  # nodes × attributes, of ones
-    known: Bools  # nodes × fields; a missing value is in no likelihood
-    fields: Ints  # of each attribute
-    importance: Floats  # of each attribute
-    part: Part | None = None
-
-    def restricted(self, part: Part) -> "AttributeModel":
-        rows, columns = entry_rows(self.has), self.has.indices
-        keep = part.has(part.node_folds[rows], part.attribute_folds[columns])
-        return replace(self, has=keep_entries(self.has, keep), part=part)
-
-    def log_likelihood(self, strengths: Floats, weights: Floats) -> float:
-        return float(self.by_attribute(strengths, weights).sum())
-
-    def by_node(self, strengths: Floats, weights: Floats) -> Floats:
-        """Return the log likelihood of each node."""
-        inputs = _with_ones(strengths)
-        total = np.einsum("ij,ij->i", inputs, self._held(weights))
-        for block, logits, counted in self._blocks(inputs, weights):
-            total[block] -= (_softplus(logits) * counted).sum(axis=1)
-        return total
-
-    def by_attribute(self, strengths: Floats, weights: Floats) -> Floats:
-        """Return the log likelihood of each attribute."""
-        inputs = _with_ones(strengths)
-        total = (self._holders(inputs) * weights).sum(axis=0)
-        for _, logits, counted in self._blocks(inputs, weights):
-            total -= (_softplus(logits) * counted).sum(axis=0)
-        return total
-
-    def strength_gradient(self, strengths: Floats, weights: Floats) -> Floats:
-        gradient = self._held(weights)
-        inputs = _with_ones(strengths)
-        for block, logits, counted in self._blocks(inputs, weights):
-            gradient[block] -= (_sigmoid(logits) * counted) @ weights.T
-        return gradient[:, :-1]
-
-    def weight_gradient(
-        self, strengths: Floats, weights: Floats
-    ) -> tuple[Floats, Floats, Floats]:
-        """Return `by_attribute`, its gradient, and its bend along each weight."""
-        inputs = _with_ones(strengths)
-        gradient, curvature = self._holders(inputs), np.zeros_like(weights)
-        total = (gradient * weights).sum(axis=0)
-        for block, logits, counted in self._blocks(inputs, weights):
-            total -= (_softplus(logits) * counted).sum(axis=0)
-            chances = _sigmoid(logits)
-            expected = chances * counted
-            gradient -= inputs[block].T @ expected
-            curvature += (inputs[block] ** 2).T @ (expected * (1 - chances))
-        return total, gradient, curvature
-
-    def base_rates(self) -> Floats:
-        """Return each attribute's intercept where there are no communities."""
-        held = np.bincount(self.has.indices, minlength=self.has.shape[1])
-        return np.log((held + 0.5) / (self.known.sum(axis=0)[self.fields] - held + 0.5))
-
-    @cached_property
-    def _by_column(self) -> Sparse:
-        return self.has.T.tocsr()
-
-    def _held(self, weights: Floats) -> Floats:
-        return self.has @ (weights * self.importance).T
-
-    def _holders(self, inputs: Floats) -> Floats:
-        return (self._by_column @ inputs).T * self.importance
-
-    def _blocks(
-        self, inputs: Floats, weights: Floats
-    ) -> Iterator[tuple[slice, Floats, Floats]]:
-        """Yield a few nodes' logits at a time, with how much each pair counts."""
-        step = max(_CELLS // max(weights.shape[1], 1), 8)
-        for start in range(0, len(inputs), step):
-            block = slice(start, start + step)
-            counted = self.importance
-            if not self._is_complete:
-                counted = counted * self.known[block][:, self.fields]
-            if self.part:
-                counted = counted * self._folds_counted[self.part.node_folds[block]]
-            yield block, inputs[block] @ weights, counted
-
-    @cached_property
-    def _is_complete(self) -> bool:
-        return bool(self.known.all())
-
-    @cached_property
-    def _folds_counted(self) -> Bools:
-        assert self.part is not None
-        return self.part.has(np.arange(FOLDS)[:, None], self.part.attribute_folds)
-
-
-def _dots(left: Floats, rows: Ints, right: Floats, others: Ints) -> Floats:
-    dots = np.empty(len(rows), left.dtype)
+def dots(left: Floats, rows: Ints, right: Floats, others: Ints) -> Floats:
+    products = np.empty(len(rows), left.dtype)
     step = _CELLS // (2 * left.shape[1] + 1) + 1
     for start in range(0, len(rows), step):
         block = slice(start, start + step)
         pair = left.take(rows[block], axis=0), right.take(others[block], axis=0)
-        np.einsum("ij,ij->i", *pair, out=dots[block])
-    return dots
+        np.einsum("ij,ij->i", *pair, out=products[block])
+    return products
 
 
 def _rates(rates: Floats) -> Rates:
     chances = 1 - np.exp(-rates)
     return Rates(chances, rates + np.log(chances))
-
-
-def _softplus(logits: Floats) -> Floats:
-    if logits.max(initial=0) < 700:
-        return np.log(1 + np.exp(logits))  # several times faster than logaddexp
-    return np.logaddexp(0, logits)
-
-
-def _sigmoid(logits: Floats) -> Floats:
-    return 1 / (1 + np.exp(np.minimum(-logits, 700)))
-
-
-def _with_ones(rows: Floats) -> Floats:
-    return np.column_stack([rows, np.ones(len(rows))])

@@ -15,7 +15,7 @@ from .._support.arrays import (
 
 # A pair or a triangle that stands apart has no cut at all, and says little.
 _FEWEST_NEIGHBOURS = 4
-_WEDGES = 1 << 22
+_WEDGES = 1 << 22  # paths of two links at a time
 
 
 def seed_costs(links: Sparse) -> Floats:

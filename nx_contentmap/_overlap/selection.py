@@ -11,21 +11,29 @@ from .._support.arrays import Floats
 from .._support.parallel import Workers
 from .cover import fit_distinct
 from .fit import Ascent, Objective
-from .likelihood import FOLDS, Part
+from .likelihood import FOLDS, LinkModel, Part
 from .seeding import seed_costs, start
 
+# The paper's own candidates.
 ATTRIBUTE_WEIGHTS = (0.25, 0.5, 0.75)
 L1_PENALTIES = (0.1, 1.0)
 MOST_CELLS = 200_000_000  # nodes × communities
+# Each about a fifth above the last, since nearer counts predict alike.
 _COUNTS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 25, 30, 36, 45, 56, 70, 85, 100)
 # Counts are tried so many at a time, whatever the executor, so it changes no result.
 _WAVE = 4
-_ROUGHLY_SETTLED = 2e-4
+_ROUGHLY_SETTLED = 2e-4  # the order of the counts is clear long before a fit settles
 # Within this part of the best gain over no communities, a count is about as good.
 _ABOUT_AS_GOOD = 0.05
 # A tenth of a small graph is a noisy sample: hold out further tenths, one at a time,
 # until this many links have had their turn.
 _ENOUGH_HELD_OUT = 200
+_TRUSTS = (
+    1,
+    0.7,
+    0.4,
+)  # parts of a fit's predictions; a better one lies near one of these
+_SURE_STRENGTH = 1.0  # two such members link more often than not
 
 
 class Setting(NamedTuple):
@@ -98,7 +106,8 @@ def _splits(objective: Objective, rng: np.random.Generator) -> list[_Split]:
         nodes, values = (rng.permutation(size) % FOLDS for size in sizes)
         trained = objective.restricted(Part(nodes, values, held_out=False))
         held_out = objective.restricted(Part(nodes, values, held_out=True))
-        splits.append(_Split(trained, held_out, seed_costs(trained.links.links)))
+        if trained.links.links.nnz:  # or else there is nothing to learn from
+            splits.append(_Split(trained, held_out, seed_costs(trained.links.links)))
     return splits
 
 
@@ -124,11 +133,28 @@ def _held_out(job: _Job, setting: Setting) -> float:
         rng = np.random.default_rng(job.seed)
         strengths = start(trained.links.links, costs, setting.num_communities, rng)
         fit = Ascent(_under(trained, setting), strengths).run(_ROUGHLY_SETTLED)
-        links = held_out.links
-        total += links.log_likelihood(fit.strengths, links.rates(fit.strengths))
-        if held_out.attributes:
-            total += held_out.attributes.log_likelihood(fit.strengths, fit.weights)
+        total += _tempered(held_out.links, fit.strengths)
+        if held_out.attributes and trained.attributes:
+            flat = np.zeros_like(fit.weights)
+            flat[-1] = trained.attributes.base_rates()
+            total += max(
+                held_out.attributes.log_likelihood(
+                    fit.strengths, flat + trust * (fit.weights - flat)
+                )
+                for trust in _TRUSTS
+            )
     return total
+
+
+def _tempered(links: LinkModel, strengths: Floats) -> float:
+    """Return the links' likelihood, with the fit trusted only as far as suits them.
+
+    On a small graph a fit is too sure of itself, and a few surprises would outweigh
+    all that it gets right.
+    """
+    capped = np.minimum(strengths, _SURE_STRENGTH)
+    versions = (capped * trust**0.5 for trust in _TRUSTS)
+    return max(links.log_likelihood(each, links.rates(each)) for each in versions)
 
 
 def _fit(job: _Job, trial: tuple[Setting, np.random.SeedSequence, bool]) -> Fit:
@@ -152,5 +178,9 @@ def _under(objective: Objective, setting: Setting) -> Objective:
 
 def _result(setting: Setting, ascent: Ascent) -> Fit:
     return Fit(
-        setting, ascent.strengths, ascent.weights, ascent.value, ascent.log_likelihood
+        setting,
+        ascent.strengths,
+        ascent.weights,
+        ascent.value,
+        ascent.exact_log_likelihood(),
     )

@@ -150,7 +150,8 @@ class Affiliations(Immutable, Stored):
         """Return node sets that hold every node exactly once, largest first.
 
         A node goes to its strongest community, or else to that of the nearest node
-        that has one. A component without any becomes a set of its own.
+        that has one. An isolated node, or a component without any, goes to the
+        community whose attributes are most like its own, or else stays on its own.
 
         Examples
         --------
@@ -328,7 +329,9 @@ class Affiliations(Immutable, Stored):
 
     @cached_property
     def _strongest(self) -> Ints:
-        return strongest(self.strengths, self._links)
+        parts = [a.values * a.share for a in self._attributes if a.share]
+        values = sparse.hstack(parts, format="csr") if parts else None
+        return strongest(self.strengths, self._links, values)
 
     def _describer(self) -> Describer:
         members = self._members

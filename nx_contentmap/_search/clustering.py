@@ -13,6 +13,7 @@ from .._support.arrays import Floats, Ints, entry_rows, with_data
 from .._support.kmeans import centres_of, kmeans, nearest, refine, squared_distances
 from .._support.progress import tick
 from .embedding import Embedding, for_groups
+from .hints import hints_from
 
 # No one blend of links and content suits all graphs: friendships at a school need the
 # links to lead, and blogs need their words to.
@@ -79,14 +80,18 @@ def polish(
         )
 
     chances = np.eye(count, dtype=np.float32)[labels]
+    hints = None
     for _ in range(_MOVING_ROUNDS):
         tick()
         scores = _point_scores(points, labels, count)
         if content:
             scores += content_scores(evidence, content, labels, count)
-        if pins is not None:
-            scores[(pins[:, None] >= 0) & (pins[:, None] != np.arange(count))] = -np.inf
         links = LinkScores(evidence, labels)
+        if pins is not None:
+            if hints is None:
+                hints = hints_from(embedding, pins, scores + links.given(chances))
+            scores += hints
+            scores[(pins[:, None] >= 0) & (pins[:, None] != np.arange(count))] = -np.inf
         for _ in range(_LINK_STEPS):
             # Half steps, or else linked nodes would swap places for ever.
             chances += _chances(scores + links.given(chances))

@@ -118,6 +118,13 @@ class Embedding:
         points -= points.mean(axis=0)
         return unit_rows(points)
 
+    def spread(self, own: Floats) -> Floats:
+        """Average over the surroundings, as `smooth` does, but let the values fade."""
+        values = own = own.astype(np.float32)
+        for _ in range(self._steps):
+            values = (1 - _OWN_SHARE) * (self._banded @ values) + _OWN_SHARE * own
+        return values
+
     def _reduced(self, rows: Sparse) -> Floats | None:
         rows = unit_sparse_rows(rows)
         rows = with_data(rows, rows.data.astype(np.float32))

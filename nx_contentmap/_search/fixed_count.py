@@ -1,8 +1,10 @@
 """Exactly so many modules: several starts, judged by all the evidence."""
 
+from contextlib import suppress
+
 import numpy as np
 
-from .._engine.constraints import FREE, Constraints
+from .._engine.constraints import FREE, Constraints, Unmet
 from .._engine.merging import Merger
 from .._engine.repair import enforce, enforce_and_settle
 from .._engine.sweeps import grow_modules, settle
@@ -13,6 +15,7 @@ from .._support.kmeans import centres_of, refine
 from .._support.matching import pair_by_overlap
 from .clustering import cluster, polish, views
 from .embedding import Embedding, for_groups
+from .growing import grow_regions
 
 # A table of nodes × modules, or values × modules, is made only within these.
 _MOST_CLUSTERED, _MOST_CELLS = 200, 50_000_000
@@ -38,7 +41,16 @@ def count_search(
         found.append(_clustered(embedding, constraints, rng))
     if not found or count >= _FEWEST_MERGED or constraints.connected:
         found.append(_merged(evidence, constraints, rng))
-    return best_of(found, embedding, count)
+    best = best_of(found, embedding, count)
+    if not (constraints.connected and evidence.fields):
+        return best
+    grown = grow_regions(evidence, count, rng)
+    network = evidence.network(grown)
+    with suppress(Unmet):
+        grown = enforce(network, network.content, grown, constraints, rng)
+        if CLEARLY * evidence.gain(grown) >= evidence.gain(best):
+            return grown
+    return best
 
 
 def fits_a_table(evidence: Evidence, count: int) -> bool:
@@ -103,7 +115,7 @@ def _around_pins(points: Floats, labels: Ints, count: int, pins: Ints | None) ->
             centres_of(points, labels, count)[others],
         ]
     )
-    return np.where(pinned, pins, refine(points, centres, steps=2).labels)
+    return np.where(pinned, pins, refine(points, centres).labels)
 
 
 def _clustered(

@@ -1,5 +1,6 @@
 """Running independent tasks on shared data, here or on the user's executor."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from typing import Any, TypeVar
@@ -24,10 +25,15 @@ class Workers:
     def __init__(self, shared: Any, executor: Executor | None) -> None:
         self._executor = executor
         self._parcel = _Parcel(shared)
-        # Dask's executor keeps its client, which can leave data with the workers.
+        # Dask's executor keeps its client. As the result of a task, the value reaches
+        # each worker once, and Dask can make it again if workers come and go.
         client = getattr(executor, "_client", None)
-        if client is not None and hasattr(client, "scatter"):
-            self._parcel = client.scatter(self._parcel, broadcast=True, hash=False)
+        if client is not None and hasattr(client, "submit"):
+            with warnings.catch_warnings():
+                # Dask advises `scatter` for large values, but cannot recover those.
+                warnings.filterwarnings("ignore", "Sending large graph")
+                options = getattr(executor, "_kwargs", {}) | {"pure": False}
+                self._parcel = client.submit(_same, self._parcel, **options)
 
     def map(
         self, function: Callable[[Any, Any], Result], tasks: Sequence[Any]
@@ -63,6 +69,10 @@ class _Parcel:
 
     def __init__(self, value: Any) -> None:
         self.value = value
+
+
+def _same(parcel: _Parcel) -> _Parcel:
+    return parcel
 
 
 def _run(shared: _Parcel, work: _Parcel) -> list[Any]:

@@ -278,3 +278,17 @@ def known_labels(truth, per_class, seed):
         for label in np.unique(truth)
         for node in rng.choice(np.flatnonzero(truth == label), per_class, replace=False)
     }
+
+
+def drawn_from_cesna(size=400, count=6, removed=0.0, seed=0):
+    """Links and 0/1 attributes as CESNA's model makes them, less some of the links."""
+    rng = np.random.default_rng(seed)
+    inside = rng.random((size, count)) < 0.06
+    inside[np.arange(size), rng.integers(count, size=size)] = True
+    strengths = 0.35 * inside
+    chances = 1 - np.exp(-strengths @ strengths.T - 1 / size)
+    links = simple(np.triu(rng.random(chances.shape) < chances * (1 - removed), 1))
+    logits = (10 * strengths).repeat(5, axis=1) - 2.5
+    features = rng.random(logits.shape) < 1 / (1 + np.exp(-logits))
+    truth = [set(np.flatnonzero(column).tolist()) for column in inside.T]
+    return Labelled(links, sparse.csr_array(features, dtype=float), truth)

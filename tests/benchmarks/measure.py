@@ -8,7 +8,9 @@ import igraph
 import infomap
 import numpy as np
 from scipy import sparse
-from sklearn.metrics import normalized_mutual_info_score
+from sklearn.metrics import adjusted_mutual_info_score, normalized_mutual_info_score
+
+from .datasets import UNSCORED
 
 
 def timed(call, *args, **options):
@@ -27,20 +29,26 @@ def peak_bytes(call, *args, **options):
     return peak
 
 
-def infomap_search(links, seed):
-    """Infomap's two-level search, one trial, timed without loading the graph."""
-    network = infomap.Network.from_scipy_sparse_matrix(links, directed=False)
-    return timed(network.run, two_level=True, seed=seed + 1)
+def infomap_search(links, seed, *, two_level=True, directed=False):
+    """Infomap's search, one trial, timed without loading the graph."""
+    network = infomap.Network.from_scipy_sparse_matrix(links, directed=directed)
+    return timed(network.run, two_level=two_level, directed=directed, seed=seed + 1)
 
 
-def beside_infomap(links, calls, seeds):
+def infomap_labels(run, size, depth=1):
+    """Infomap lists no isolated node, so each gets a module of its own."""
+    modules = run.modules(depth=depth)
+    return np.array([modules.get(node, -node) for node in range(size)])
+
+
+def beside_infomap(links, calls, seeds, **peer):
     """Run each call right after Infomap, so that both meet the same load.
 
     Return Infomap's runs, and for each call its median ratio and its results.
     """
     peers, runs = [], {name: [] for name in calls}
     for seed in range(seeds):
-        peers.append(infomap_search(links, seed))
+        peers.append(infomap_search(links, seed, **peer))
         for name, call in calls.items():
             seconds, result = timed(call, seed)
             runs[name].append((seconds / peers[-1][0], result))
@@ -56,14 +64,24 @@ def as_igraph(links):
 
 
 def labels_of(communities):
+    communities = getattr(communities, "communities", communities)
     labels = np.empty(sum(map(len, communities)), int)
     for number, nodes in enumerate(communities):
         labels[list(nodes)] = number
     return labels
 
 
-def nmi(communities, truth):
-    return normalized_mutual_info_score(truth, labels_of(communities))
+def _score(measure, found, truth):
+    labels = found if isinstance(found, np.ndarray) else labels_of(found)
+    return measure(truth[truth != UNSCORED], labels[truth != UNSCORED])
+
+
+def nmi(found, truth):
+    return _score(normalized_mutual_info_score, found, truth)
+
+
+def ami(found, truth):
+    return _score(adjusted_mutual_info_score, found, truth)
 
 
 def print_table(title, columns):

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from nx_contentmap._overlap.fit import Ascent, Objective
-from nx_contentmap._overlap.likelihood import AttributeModel, LinkModel, Part
+from nx_contentmap._overlap.likelihood import LinkModel, Part
+from nx_contentmap._overlap.logistic import AttributeModel
 from nx_contentmap._overlap.seeding import seed_costs
 
 from ..helpers import blocks, seeds

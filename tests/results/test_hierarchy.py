@@ -45,7 +45,7 @@ def infomap_on(G, path, walk, *, with_kind=False):
 @pytest.mark.parametrize("walk", FLOWS)
 def test_infomap_gives_our_tree_our_codelength(walk, with_kind, tmp_path):
     G, options = nested(walk), {"teleportation": walk} if walk else {}
-    options["num_communities"] = [5, 17] if walk == "nodes" else None
+    options["num_communities"] = [5, 17] if walk == "nodes" or with_kind else None
     tree = cm.content_map_hierarchy(G, "kind" if with_kind else None, seed=0, **options)
     assert len(tree) > 1
     tree.write_tree(path := tmp_path / "map.tree")

@@ -20,6 +20,9 @@ CALLS = {
     "sweep": lambda **k: [
         r.membership for r in cm.content_weight_sweep(LINKS, FEATURES, [0, 1, 2], **k)
     ],
+    "tree": lambda **k: (
+        cm.content_map_hierarchy(LINKS, FEATURES, num_trials=2, **k).paths
+    ),
     "cesna": lambda **k: cm.cesna(
         LINKS, FEATURES, num_trials=2, **k
     ).strengths.tolist(),
@@ -97,3 +100,34 @@ def test_concurrent_calls_are_safe():
 def test_what_is_no_executor():
     with pytest.raises(TypeError, match="get_executor"):
         cm.content_map(LINKS, executor=4)
+
+
+@pytest.fixture
+def cluster():
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with distributed.LocalCluster(
+        n_workers=0, processes=False, threads_per_worker=1, silence_logs=50, **local
+    ) as cluster:
+        yield cluster
+
+
+def test_a_dask_cluster_may_scale_from_zero(cluster):
+    with distributed.Client(cluster, timeout=10) as client:
+        cluster.adapt(minimum=0, maximum=1, interval="200ms")
+        found = CALLS["trials"](seed=1, executor=client.get_executor())
+    assert found == CALLS["trials"](seed=1)
+
+
+def multiple(shared, task):
+    return shared * task
+
+
+def test_shared_data_outlives_the_dask_workers_that_held_it(cluster):
+    with distributed.Client(cluster, timeout=10) as client:
+        cluster.scale(1)
+        workers = Workers(7, client.get_executor())
+        assert workers.map(multiple, [1, 2]) == [7, 14]
+        [worker] = cluster.workers.values()
+        cluster.sync(worker.close)
+        cluster.scale(2)
+        assert workers.map(multiple, [3, 4]) == [21, 28]
