@@ -25,6 +25,18 @@ DECLARE = """
             "NetworkX 3.4 needs a docstring here."
             raise AssertionError("not dispatched")
 
+    if hasattr(nx.community, "infomap_partitions"):
+        from networkx.algorithms.community import infomap_partitions
+    else:
+        @nx.utils.py_random_state("seed")
+        @nx._dispatchable(edge_attrs="weight")
+        def infomap_partitions(
+            G, *, weight="weight", seed=None, num_trials=1,
+            teleportation_probability=0.15,
+        ):
+            "NetworkX 3.4 needs a docstring here."
+            raise AssertionError("not dispatched")
+
     known = set(nx.utils.backends._registered_algorithms)
     import nx_contentmap as cm
 
@@ -69,3 +81,43 @@ def test_extra_keywords_see_edits_to_attributes():
     """
     )
     assert done.stdout.splitlines() == ["[0, 1, 2] 3.0", "[0, 4, 5] 3.0"]
+
+
+def test_partitions_come_coarsest_first():
+    done = run_python(
+        DECLARE
+        + """
+    G = nx.disjoint_union_all([nx.ring_of_cliques(3, 5)] * 4)
+    for graph in (G, G.to_directed()):
+        print(*map(len, infomap_partitions(graph, seed=0, backend="contentmap")))
+    """
+    )
+    assert done.stdout.splitlines() == ["4 12", "4 12"]
+
+
+def test_what_we_would_refuse_is_declined():
+    done = run_python(
+        DECLARE
+        + """
+    G = nx.cycle_graph(4, nx.DiGraph)
+    for options in ({"teleportation_probability": 0}, {"weight": "cost"}):
+        try:
+            infomap_communities(G, backend="contentmap", **options)
+        except NotImplementedError:
+            print("declined")
+    print(len(infomap_communities(
+        nx.Graph(G), teleportation_probability=0, backend="contentmap"
+    )))
+    """
+    )
+    assert done.stdout.split() == ["declined", "declined", "1"]
+
+
+def test_networkx_learns_of_the_backend_without_loading_it():
+    done = run_python("""
+        import sys, networkx as nx
+        print(*nx.utils.backends.backend_info["contentmap"]["functions"])
+        print("nx_contentmap" in sys.modules, "scipy" in sys.modules)
+    """)
+    functions = "infomap_communities infomap_partitions map_equation"
+    assert done.stdout.splitlines() == [functions, "False False"]

@@ -11,11 +11,14 @@ from .._support.arrays import (
     Ints,
     plogp,
     row_entries,
+    run_starts,
     sum_by_key,
     sum_by_label,
     sum_columns,
 )
 from .codebooks import Codebooks
+
+_MOSTLY_DISTINCT = 0.7  # of the keys; above it, summing runs costs more than it saves
 
 
 class Candidates(NamedTuple):
@@ -92,7 +95,7 @@ class Partition:
         bits = (self.capacity if used is None else len(used)).bit_length()
         rows <<= bits
         rows |= labels.take(neighbours)
-        keys, flows = sum_by_key(rows, flows)
+        keys, flows = sum_by_key(*_without_repeats(rows, flows))
         targets = keys & ((1 << bits) - 1)
         if used is not None:
             targets = used.take(targets)
@@ -182,3 +185,14 @@ class Partition:
         else:
             self._entered = before + rates.sum()
         return float((plogp(self._entered) - plogp(before)).sum())
+
+
+def _without_repeats(keys: Ints, flows: Floats) -> tuple[Ints, Floats]:
+    """Sum the runs of equal keys, where that leaves much less to sort.
+
+    Once modules have formed, most of a node's links lead to the same one.
+    """
+    firsts = run_starts(keys).nonzero()[0]
+    if len(firsts) > _MOSTLY_DISTINCT * len(keys):
+        return keys, flows
+    return keys.take(firsts), np.add.reduceat(flows, firsts)

@@ -43,7 +43,10 @@ class Ascent:
     def __init__(
         self, objective: Objective, strengths: Floats, weights: Floats | None = None
     ) -> None:
-        self._links, self._attributes = objective.links, objective.attributes
+        self._links, self._every_pair = objective.links, objective.attributes
+        self._attributes = self._every_pair and self._every_pair.sampled_for(
+            strengths.shape[1]
+        )
         self._alpha = objective.attribute_weight if self._attributes else 0.0
         self._penalty = objective.l1_penalty
         self.strengths = strengths
@@ -69,10 +72,9 @@ class Ascent:
 
     def exact_log_likelihood(self) -> float:
         """The same, with every node that lacks an attribute looked at."""
-        if not (self._attributes and self._alpha):
+        if not (self._every_pair and self._alpha):
             return self.log_likelihood
-        model = replace(self._attributes, exact=True)
-        attributes = model.log_likelihood(self.strengths, self.weights)
+        attributes = self._every_pair.log_likelihood(self.strengths, self.weights)
         return float(self._mix(self._link_part, attributes))
 
     @property

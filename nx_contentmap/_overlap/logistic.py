@@ -28,6 +28,7 @@ _CELLS = 1 << 16  # in a dense block
 # With this many absences for each presence, a sample adds little to the noise of the
 # holders themselves.
 _LACKING_PER_HOLDER, _FEWEST_LOOKED_AT = 4, 64
+_PER_COMMUNITY = 20  # with fewer, a weight would fit the sample's gaps
 _FEW_CELLS = 1 << 18  # nodes × attributes; so few are quick enough to take in full
 
 
@@ -50,7 +51,11 @@ class AttributeModel:
     fields: Ints  # of each attribute
     importance: Floats  # of each attribute
     part: Part | None = None
-    exact: bool = False  # look at every pair, whatever it costs
+    looked_at: float = np.inf  # the fewest nodes for any attribute
+
+    def sampled_for(self, communities: int) -> "AttributeModel":
+        fewest = max(_FEWEST_LOOKED_AT, _PER_COMMUNITY * communities)
+        return replace(self, looked_at=fewest)
 
     def restricted(self, part: Part) -> "AttributeModel":
         rows, columns = entry_rows(self.has), self.has.indices
@@ -140,13 +145,9 @@ class AttributeModel:
     def _strides(self) -> Ints:
         """Each attribute's r, as a power of two, so that many share their blocks."""
         size, width = self.has.shape
-        if self.exact or size * width <= _FEW_CELLS:
+        if size * width <= _FEW_CELLS:
             return np.ones(width, np.intp)
-        wanted = np.maximum(
-            _LACKING_PER_HOLDER * self._holder_counts, _FEWEST_LOOKED_AT
-        )
-        if self.part and self.part.held_out:
-            wanted = wanted * FOLDS
+        wanted = np.maximum(_LACKING_PER_HOLDER * self._holder_counts, self.looked_at)
         return 2 ** np.log2(np.maximum(size / wanted, 1)).astype(np.intp)
 
     @cached_property

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._support.arrays import Floats
 from .._support.parallel import Workers
-from .cover import fit_distinct
+from .cover import belonging, fit_distinct
 from .fit import Ascent, Objective
 from .likelihood import FOLDS, LinkModel, Part
 from .seeding import seed_costs, start
@@ -24,10 +24,10 @@ _COUNTS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 25, 30, 36, 45, 56, 70, 8
 _WAVE = 4
 _ROUGHLY_SETTLED = 2e-4  # the order of the counts is clear long before a fit settles
 # Within this part of the best gain over no communities, a count is about as good.
-_ABOUT_AS_GOOD = 0.05
+_ABOUT_AS_GOOD, _CLEARLY_WORSE = 0.05, 0.2
 # A tenth of a small graph is a noisy sample: hold out further tenths, one at a time,
 # until this many links have had their turn.
-_ENOUGH_HELD_OUT = 200
+_ENOUGH_HELD_OUT, _MOST_SPLITS = 200, 5
 _TRUSTS = (
     1,
     0.7,
@@ -48,6 +48,11 @@ class Fit(NamedTuple):
     weights: Floats
     value: float  # of the objective, with its penalty
     log_likelihood: float
+
+
+class _Score(NamedTuple):
+    likelihood: float  # of what was held out
+    covered: float  # the part of the linked nodes that are in some community
 
 
 class _Split(NamedTuple):
@@ -93,7 +98,8 @@ def select_and_fit(
         count = _choose_count(workers, most, *grid[len(grid) // 2])
     settings = [Setting(count, *pair) for pair in grid]
     if len(settings) > 1:
-        settings = [settings[int(np.argmax(workers.map(_held_out, settings)))]]
+        scores = [score.likelihood for score in workers.map(_held_out, settings)]
+        settings = [settings[int(np.argmax(scores))]]
     trials = [(settings[0], seed, number > 0) for number, seed in enumerate(seeds)]
     return max(workers.map(_fit, trials), key=lambda fit: fit.value)
 
@@ -102,7 +108,7 @@ def _splits(objective: Objective, rng: np.random.Generator) -> list[_Split]:
     links, attributes = objective.links.links, objective.attributes
     sizes = links.shape[0], attributes.has.shape[1] if attributes else 0
     splits = []
-    for _ in range(min(-(-2 * FOLDS * _ENOUGH_HELD_OUT // links.nnz), 5)):
+    for _ in range(min(-(-2 * FOLDS * _ENOUGH_HELD_OUT // links.nnz), _MOST_SPLITS)):
         nodes, values = (rng.permutation(size) % FOLDS for size in sizes)
         trained = objective.restricted(Part(nodes, values, held_out=False))
         held_out = objective.restricted(Part(nodes, values, held_out=True))
@@ -113,37 +119,54 @@ def _splits(objective: Objective, rng: np.random.Generator) -> list[_Split]:
 
 def _choose_count(workers: Workers, most: int, alpha: float, penalty: float) -> int:
     counts = [0, *(count for count in _COUNTS if count <= max(most, 1))]
-    scores: list[float] = []
-    while len(scores) < len(counts):
-        wave = counts[len(scores) : len(scores) + _WAVE]
-        scores += workers.map(_held_out, [Setting(k, alpha, penalty) for k in wave])
-        gains = np.array(scores[1:]) - scores[0]
-        chosen = 1 + int(
-            np.argmax(gains >= gains.max() - _ABOUT_AS_GOOD * abs(gains.max()))
-        )
-        if len(scores) - chosen > _WAVE:
+    found: list[_Score] = []
+    while len(found) < len(counts):
+        wave = counts[len(found) : len(found) + _WAVE]
+        found += workers.map(_held_out, [Setting(k, alpha, penalty) for k in wave])
+        chosen = _smallest_good(found)
+        if len(found) - chosen > _WAVE:
             break
     return counts[chosen]
 
 
-def _held_out(job: _Job, setting: Setting) -> float:
+def _smallest_good(found: list[_Score]) -> int:
+    """Return the position of the first count that predicts about as well as any.
+
+    Noise can hide a real gain, so while most nodes are left out, the next count wins
+    unless it is clearly worse.
+    """
+    gains = np.array([score.likelihood - found[0].likelihood for score in found[1:]])
+    losses = np.append(np.inf, gains.max() - gains) / max(abs(gains.max()), 1e-9)
+    chosen = int(np.argmax(losses <= _ABOUT_AS_GOOD))
+    while (
+        found[chosen].covered < 0.5
+        and chosen + 1 < len(found)
+        and losses[chosen + 1] <= _CLEARLY_WORSE
+    ):
+        chosen += 1
+    return chosen
+
+
+def _held_out(job: _Job, setting: Setting) -> _Score:
     """Return the likelihood of held-out links and attributes, counted equally."""
-    total = 0.0
+    total = covered = 0.0
     for trained, held_out, costs in job.splits:
         rng = np.random.default_rng(job.seed)
         strengths = start(trained.links.links, costs, setting.num_communities, rng)
         fit = Ascent(_under(trained, setting), strengths).run(_ROUGHLY_SETTLED)
+        linked = np.diff(trained.links.links.indptr) > 0
+        covered += belonging(fit.strengths)[linked].any(axis=1).mean() / len(job.splits)
         total += _tempered(held_out.links, fit.strengths)
         if held_out.attributes and trained.attributes:
+            # The same sample serves every count, so that its noise cancels out.
+            model = held_out.attributes.sampled_for(FOLDS * _WAVE)
             flat = np.zeros_like(fit.weights)
             flat[-1] = trained.attributes.base_rates()
             total += max(
-                held_out.attributes.log_likelihood(
-                    fit.strengths, flat + trust * (fit.weights - flat)
-                )
+                model.log_likelihood(fit.strengths, flat + trust * (fit.weights - flat))
                 for trust in _TRUSTS
             )
-    return total
+    return _Score(total, covered)
 
 
 def _tempered(links: LinkModel, strengths: Floats) -> float:

@@ -27,13 +27,13 @@ from .crossover import cross
 _MOST_SWEEPS, _MOST_ROUNDS, _MOST_LEVELS = 12, 20, 50
 # Below this many links a search takes milliseconds, so it can afford to be thorough.
 _SMALL = 2000
-# Up to this many, a few unlucky modules show in the total, so two drafts are crossed.
+# Up to this many, a few unlucky modules show in the total, so two seeds are crossed.
 _MODERATE = 50_000
 _FEW_NODES = 32  # among so few, one module is often nearly the best
 _FEW_SWEEPS = 2  # leave seeds that are small, but past the size at which content tells
 _SETTLED_SEED = 2e-2  # bits a sweep; a seed needs no more polish than this
-# Bits. If nodes and whole modules gain less by moving, a start was near its optimum.
-_SETTLED_START = 0.25
+# Of the nodes. If fewer move, alone or with their module, a start was near its optimum.
+_SETTLED_START = 0.05
 _LUMP = 0.3  # of all flow, in one module: the links have seen nothing there
 # Factors on the Markov time. Each is far enough from 1 to tip over the modules that
 # only just hold, and near enough to leave the sound ones standing.
@@ -53,8 +53,7 @@ _THOROUGH = Effort(TOLERANCE, TOLERANCE, 1e-4)
 _ON_LINKS = Effort(2e-3, 5e-3, 5e-3)
 # Content makes a round several times as costly, for the same gain.
 _ON_CONTENT = Effort(3e-3, 1e-2, 5e-3)
-_DRAFT = Effort(1e-1, 1e-1, np.inf)
-ONE_ROUND = Effort(3e-3, 1e-2, np.inf)
+ONE_ROUND = _ON_CONTENT._replace(round=np.inf)
 
 
 def recursive_search(network: Network, rng: np.random.Generator) -> Ints:
@@ -98,10 +97,10 @@ def resume(network: Network, start: Ints, rng: np.random.Generator) -> Ints:
     if is_small(network):
         return improve(network, start, rng)
     partition = Partition(network, start)
-    gain = _sweep(partition, rng, effort)
-    gain += _move_groups(partition, renumber(partition.modules), rng, effort)
-    modules = renumber(partition.modules)
-    return modules if gain <= _SETTLED_START else improve(network, modules, rng)
+    _sweep(partition, rng, effort)
+    _move_groups(partition, renumber(partition.modules), rng, effort)
+    modules, moved = renumber(partition.modules), np.mean(partition.modules != start)
+    return modules if moved <= _SETTLED_START else improve(network, modules, rng)
 
 
 def constrained(
@@ -144,8 +143,8 @@ def _start(network: Network, rng: np.random.Generator) -> Ints:
         return _cut_by_category(network.content, _seed(network, rng, _FEW_SWEEPS))
     if network.links.nnz > 2 * _MODERATE:
         return _seed(network, rng, _MOST_SWEEPS)
-    drafts = (_draft(network, rng, sweeps) for sweeps in (_FEW_SWEEPS, _MOST_SWEEPS))
-    return cross(network, *drafts)
+    seeds = (_seed(network, rng, sweeps) for sweeps in (_FEW_SWEEPS, _MOST_SWEEPS))
+    return cross(network, *seeds)
 
 
 def _seed(network: Network, rng: np.random.Generator, sweeps: int) -> Ints:
@@ -166,13 +165,6 @@ def _cut_by_category(content: Content, modules: Ints) -> Ints:
     categories = np.zeros_like(modules)
     categories[entry_rows(content.values)] = content.values.indices + 1
     return cut_by(modules, categories)
-
-
-def _draft(network: Network, rng: np.random.Generator, sweeps: int) -> Ints:
-    partition = Partition(network, _seed(network, rng, sweeps))
-    _sweep(partition, rng, _DRAFT)
-    _round(partition, rng, _DRAFT, by_content=False)
-    return renumber(partition.modules)
 
 
 def _without_lumps(
@@ -217,7 +209,8 @@ def _round(
         inside if by_content else inside.without_content(), rng, 1
     )
     gain = _move_groups(partition, submodules, rng, effort)
-    return gain + _sweep(partition, rng, effort)
+    # The nodes had settled, so they have a reason to move only if something else did.
+    return gain + _sweep(partition, rng, effort) if gain > effort.sweep else gain
 
 
 def _sweep(partition: Partition, rng: np.random.Generator, effort: Effort) -> float:

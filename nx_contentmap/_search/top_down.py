@@ -11,7 +11,7 @@ from .._model.network import Network
 from .._support.arrays import Ints, components, renumber
 from .._support.progress import tick
 
-_WIDEST_WINDOW = 256
+_WIDEST_WINDOW = 256  # nodes; a wider one wastes more on a move than it saves in calls
 
 
 def top_down_search(

@@ -1,5 +1,6 @@
 """Small kernels on flat arrays, where SciPy's fixed cost per call would dominate."""
 
+import platform
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -19,6 +20,8 @@ Bools: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = sparse.csr_array
 
 _NUMBERS = (Real, Decimal, np.bool_)
+# There numpy's vector sort beats its radix sort. Elsewhere it is several times slower.
+_SORTS_WIDE_KEYS_FAST = platform.machine().lower() in ("x86_64", "amd64")
 
 
 def as_floats(values: Sequence[Any]) -> Floats:
@@ -82,17 +85,20 @@ def sum_by_label(labels: Ints, weights: Floats, count: int = 0) -> Floats:
     return sums
 
 
-def _stable_order(keys: Ints) -> Ints:
-    """Return the order that sorts non-negative keys, by 16 bits at a time.
-
-    At that width numpy sorts by radix. Its other sorts are several times slower on
-    some processors.
-    """
+def _sorted_stably(keys: Ints) -> tuple[Ints, Ints]:
+    """Return non-negative keys in order, and where each one came from."""
+    width, spare = int(keys.max(initial=0)).bit_length(), len(keys).bit_length()
+    if _SORTS_WIDE_KEYS_FAST and width > 16 and width + spare < 64:
+        packed = keys.astype(np.int64) << spare
+        packed |= np.arange(len(keys))
+        packed.sort()
+        return packed >> spare, packed & ((1 << spare) - 1)
+    # At 16 bits numpy sorts by radix, which is quick on every processor.
     order = keys.astype(np.uint16).argsort(kind="stable")
-    for shift in range(16, int(keys.max(initial=0)).bit_length(), 16):
+    for shift in range(16, width, 16):
         digits = (keys >> shift).astype(np.uint16)
         order = order.take(digits.take(order).argsort(kind="stable"))
-    return order
+    return keys.take(order), order
 
 
 def sum_by_key(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
@@ -102,10 +108,9 @@ def sum_by_key(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
         met[keys] = True
         distinct = met.nonzero()[0]
         return distinct, sum_by_label(keys, weights).take(distinct)
-    order = _stable_order(keys)
-    keys = keys.take(order)
-    first = run_starts(keys)
-    return keys.compress(first), sum_by_label(first.cumsum(), weights.take(order))[1:]
+    keys, order = _sorted_stably(keys)
+    firsts = run_starts(keys).nonzero()[0]
+    return keys.take(firsts), np.add.reduceat(weights.take(order), firsts)
 
 
 def renumber(labels: Ints) -> Ints:

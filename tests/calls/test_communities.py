@@ -82,7 +82,7 @@ def test_hash_seeds_change_nothing():
 def test_importing_loads_no_extra():
     loaded = run_python("import sys, nx_contentmap; print(*sys.modules)").stdout.split()
     assert "nx_contentmap" in loaded
-    assert not {"igraph", "matplotlib", "pandas", "tqdm"} & set(loaded)
+    assert not {"igraph", "matplotlib", "pandas", "plotly", "tqdm"} & set(loaded)
 
 
 @pytest.mark.parametrize("call", [cm.content_map_communities, cm.cesna_communities])

@@ -1,17 +1,24 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
+from nx_contentmap._adapters import adapt
+from nx_contentmap._calls.reading import Reading, read_problem
 from nx_contentmap._engine.moves import best_moves
 from nx_contentmap._engine.partition import Partition
 from nx_contentmap._engine.sweeps import Sweeper
 from nx_contentmap._engine.table import MassTable
 from nx_contentmap._model.codelength import codelength
+from nx_contentmap._model.network import Parents
+from nx_contentmap._search.regularized import fitted
+from nx_contentmap._support import arrays
 from nx_contentmap._support.arrays import plogp, sum_by_key
 
 from ..helpers import (
     ignore_warnings,
-    network_of,
     random_case,
     random_modules,
     seeds,
@@ -21,11 +28,27 @@ from ..helpers import (
 pytestmark = ignore_warnings
 
 
-def case(seed, walk, most=14):
+objectives = st.sampled_from(["papers", "regularized", "planted", "nested"])
+
+
+def case(seed, walk, objective, most=14):
     links, content, options = random_case(seed, walk, most)
-    network = network_of(links, [content, content[::-1, :2]], 0.7, **options)
-    rng = np.random.default_rng(seed)
-    return network, random_modules(rng, network.size, min(4, network.size)), rng
+    rng, contents = np.random.default_rng(seed), [content, content[::-1, :2]]
+    modules = random_modules(rng, len(links), min(4, len(links)))
+    problem = read_problem(adapt(links), contents, Reading(**options))
+    network = problem.network.with_content(problem.content, 0.7)
+    evidence = replace(
+        problem.evidence, fields=[f for f in problem.evidence.fields if f.counts.nnz]
+    )
+    if objective == "regularized":
+        network = fitted(problem.network, evidence, modules)
+    elif objective == "planted":
+        network = evidence.network(modules)
+    elif objective == "nested":
+        network = replace(
+            network, parents=Parents(np.zeros_like(modules), rng.random(1))
+        )
+    return network, modules, rng
 
 
 def change_if(network, modules, nodes, targets):
@@ -34,9 +57,9 @@ def change_if(network, modules, nodes, targets):
     return codelength(network, moved) - codelength(network, modules)
 
 
-@given(seeds, walks)
-def test_the_predicted_gain_is_the_best_recomputed_one(seed, walk):
-    network, modules, _ = case(seed, walk)
+@given(seeds, walks, objectives)
+def test_the_predicted_gain_is_the_best_recomputed_one(seed, walk, objective):
+    network, modules, _ = case(seed, walk, objective)
     partition, nodes = Partition(network, modules), np.arange(network.size)
     moves = best_moves(partition, nodes, partition.among(nodes, np.unique(modules)))
     predicted = dict(zip(moves.nodes, moves.changes, strict=True))
@@ -47,9 +70,9 @@ def test_the_predicted_gain_is_the_best_recomputed_one(seed, walk):
         assert predicted.get(node, 0) == pytest.approx(best, abs=1e-9)
 
 
-@given(seeds, walks)
-def test_moves_made_together_report_their_true_change(seed, walk):
-    network, modules, rng = case(seed, walk)
+@given(seeds, walks, objectives)
+def test_moves_made_together_report_their_true_change(seed, walk, objective):
+    network, modules, rng = case(seed, walk, objective)
     partition = Partition(network, modules)
     for _ in range(4):
         nodes = rng.permutation(network.size)[: network.size // 2 + 1]
@@ -59,9 +82,9 @@ def test_moves_made_together_report_their_true_change(seed, walk):
         assert partition.move(nodes, targets) == pytest.approx(expected, abs=1e-9)
 
 
-@given(seeds, walks)
-def test_sweeps_save_what_they_say(seed, walk):
-    network, modules, rng = case(seed, walk, most=60)
+@given(seeds, walks, objectives)
+def test_sweeps_save_what_they_say(seed, walk, objective):
+    network, modules, rng = case(seed, walk, objective, most=60)
     partition = Partition(network, modules)
     saved = Sweeper(partition, rng).run(5, 0)
     assert saved >= 0
@@ -69,9 +92,9 @@ def test_sweeps_save_what_they_say(seed, walk):
     assert after == pytest.approx(codelength(network, modules) - saved, abs=1e-9)
 
 
-@given(seeds, walks)
-def test_aggregation_keeps_the_objective(seed, walk):
-    network, groups, rng = case(seed, walk)
+@given(seeds, walks, objectives)
+def test_aggregation_keeps_the_objective(seed, walk, objective):
+    network, groups, rng = case(seed, walk, objective)
     coarse = network.aggregate(groups)
     modules = random_modules(rng, coarse.size, 3)
     # The visit rates' own entropy is the one term that depends on what a node is.
@@ -95,7 +118,9 @@ def test_the_mass_table_agrees_with_a_dense_array(seed):
 
 
 @pytest.mark.parametrize("largest", [5, 1000, 2**20, 2**40, 2**62])
-def test_sums_by_key_at_every_key_width(largest):
+@pytest.mark.parametrize("packed", [False, True])
+def test_sums_by_key_at_every_key_width(largest, packed, monkeypatch):
+    monkeypatch.setattr(arrays, "_SORTS_WIDE_KEYS_FAST", packed)
     rng = np.random.default_rng(0)
     keys, weights = rng.choice(rng.integers(largest, size=40), 100), rng.random(100)
     distinct, sums = sum_by_key(keys, weights)

@@ -208,3 +208,48 @@ def test_facebook_circles():
         for links, features, circles in map(datasets.ego, datasets.EGOS)
     ]
     assert np.mean(scores) >= 0.45
+
+
+def test_attributes_make_up_for_links_on_graphs_from_the_model():
+    links, features, truth = datasets.drawn_from_cesna(removed=0.7)
+    helped, alone = (
+        cm.metrics.best_match_f1(
+            cm.cesna(links, given, num_communities=6, seed=0), truth
+        )
+        for given in (features, None)
+    )
+    assert helped > max(alone + 0.15, 0.9)
+
+
+@needs_data
+@pytest.mark.filterwarnings("ignore::nx_contentmap.ContentMapWarning")
+@pytest.mark.parametrize("seed", [0, 5])
+def test_a_small_sparse_graph_shows_several_communities(seed):
+    G = nx.read_gexf(datasets.DATA / "user_files" / "spotify.gexf")
+    assert len(cm.cesna_communities(G, "genre", seed=seed)) >= 3
+
+
+def test_leaving_most_nodes_out_is_said():
+    with pytest.warns(cm.ScaleWarning, match="of the 60 linked nodes in no community"):
+        cm.cesna(nx.caveman_graph(6, 10), num_communities=1, seed=0)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_one_link_may_be_all_that_is_held_out(seed):
+    G = nx.empty_graph(10)
+    G.add_edge(0, 1)
+    assert cm.cesna_communities(G, seed=seed) == [{0, 1}]
+
+
+def test_a_partition_places_isolated_nodes_by_their_attributes():
+    G = nx.ring_of_cliques(2, 8)
+    nx.set_node_attributes(G, {node: "ab"[node // 8] for node in G}, "club")
+    G.add_nodes_from([(16, {"club": "b"}), (17, {"club": "b"}), 18])
+    found = cm.cesna(G, "club", num_communities=2, seed=0).to_partition()
+    assert found == [{*range(8, 18)}, {*range(8)}, {18}]
+
+
+def test_its_own_annotation_reads_back_as_tags():
+    G = nx.compose(nx.complete_graph(range(6)), nx.complete_graph(range(5, 10)))
+    cm.cesna(G, num_communities=2, seed=0, community_attribute="in")
+    assert cm.content_map(G, "in").fields["in"][1:3] == ("tags", 2)

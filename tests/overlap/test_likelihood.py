@@ -116,3 +116,40 @@ def test_seed_costs_are_made_of_networkxs_measures():
     expected = [nx.conductance(G, {u, *G[u]}) - nx.clustering(G, u) / 2 for u in G]
     links = nx.to_scipy_sparse_array(G, weight=None, dtype=float)
     assert seed_costs(links) == pytest.approx(expected)
+
+
+def rare_attributes():
+    rng = np.random.default_rng(0)
+    has = sparse.csr_array(rng.random((2000, 300)) < np.geomspace(0.002, 0.3, 300))
+    model = AttributeModel(
+        has.astype(float), np.ones((2000, 1), bool), np.zeros(300, int), np.ones(300)
+    )
+    weights = np.vstack([rng.normal(size=(2, 300)), model.base_rates()])
+    return model, rng.random((2000, 2)), weights
+
+
+def test_a_sample_of_absences_stands_for_all_of_them():
+    model, strengths, weights = rare_attributes()
+    sampled = model.sampled_for(2)
+    cells = sum(
+        block.logits.size for block in sampled._blocks(np.ones((2000, 3)), weights)
+    )
+    assert cells < 8 * model.has.nnz
+    estimate = sampled.log_likelihood(strengths, weights)
+    assert estimate == pytest.approx(model.log_likelihood(strengths, weights), rel=0.01)
+    assert sampled.by_node(strengths, weights).sum() == pytest.approx(estimate)
+
+
+def test_the_samples_gradients_are_its_own():
+    model, strengths, weights = rare_attributes()
+    likelihood, rng = model.sampled_for(2).log_likelihood, np.random.default_rng(1)
+    along_f, along_w = (1e-6 * rng.normal(size=x.shape) for x in (strengths, weights))
+    rise = likelihood(strengths + along_f, weights + along_w)
+    rise -= likelihood(strengths - along_f, weights - along_w)
+    expected = (
+        model.sampled_for(2).strength_gradient(strengths, weights) * along_f
+    ).sum()
+    expected += (
+        model.sampled_for(2).weight_gradient(strengths, weights)[1] * along_w
+    ).sum()
+    assert rise / 2 == pytest.approx(expected, rel=1e-4)

@@ -25,6 +25,7 @@ FIELDS = [
     cm.Vector("amounts"),
     cm.Vector("place"),
 ]
+POINTS = cm.Points("place", geographic=True)  # since format 1
 
 
 def graph(kind=nx.Graph):
@@ -32,11 +33,12 @@ def graph(kind=nx.Graph):
     for number, record in enumerate(G.nodes.values()):
         side = number // 5
         record.update(
+            name=f"Person {number}",
             city=["Oslo", "Lima"][side],
             genres=["folk;jazz", "punk;ska"][side],
             title=["the jazz piano", "the tide pools"][side],
             age=20.5 + 40 * side + number,
-            born=f"{1950 + 40 * side}-01-{number + 10}",
+            born=f"{1950 + 40 * side}-01-{number + 10}T00:30+01:00",
             amounts=[3 * side, 1, 3 - 3 * side],
             place=[2.0 * side - 1, number / 100],
         )
@@ -53,13 +55,16 @@ def results():
         "directed": cm.content_map(graph(nx.DiGraph), FIELDS, seed=0),
         "matrix": cm.content_map(nx.to_numpy_array(graph()), seed=0),
         "affiliations": cm.cesna(graph(), FIELDS, num_communities=2, seed=0),
+        "hierarchy": cm.content_map_hierarchy(
+            graph(nx.DiGraph), [*FIELDS, POINTS], num_communities=[2, 4], seed=0
+        ),
         "sweep": cm.content_weight_sweep(graph(), "city", [0, 1], seed=0),
     }
 
 
 def answers(result):
     """What must stay as it was, as JSON."""
-    if isinstance(result, cm.Sweep):
+    if isinstance(result, cm.Sweep | cm.Hierarchy):
         return [answers(each) for each in result]
     found = {
         "communities": [sorted(nodes) for nodes in result.communities],
@@ -82,6 +87,7 @@ if __name__ == "__main__":
     first = used["undirected"]
     parts = first.membership, first.fields, first.terms, first.top_attributes()
     stored = {"fresh": fresh, "used": used, "fields": FIELDS, "parts": parts}
+    stored["points"] = POINTS
     stored["answers"] = json.dumps(said)
     path = FOLDER / f"format_{sys.argv[1]}.pickle.gz"
     path.write_bytes(gzip.compress(pickle.dumps(stored), mtime=0))

@@ -26,11 +26,18 @@ def use_every_member(result):
         assert len(result.to_frame()) == len(result)
         assert len(result.plot()) == 2
         return
+    if isinstance(result, cm.Hierarchy):
+        assert "Person" in str(result) + result._repr_html_()
+        assert result.draw().has_data()
+        use_every_member(result[-1])
+        return
     for name in dir(result):
         if not name.startswith("_"):
             assert getattr(result, name) is not None
     assert len(result.top_attributes()) == len(result.communities)
     assert len(result.to_frame()) == 10
+    assert len(result.summary()) == len(result.communities)
+    assert result.explore().data
     assert result.draw().has_data()
     assert "<table" in result._repr_html_()
     G = nx.empty_graph(set().union(*result.communities))
@@ -49,6 +56,7 @@ def test_results_answer_as_they_did(stored, state):
 
 def test_fields_read_as_they_did(stored):
     assert stored["fields"] == samples.FIELDS
+    assert stored.get("points", samples.POINTS) == samples.POINTS
     found = cm.content_map(samples.graph(), stored["fields"], tfidf=True, seed=0)
     assert found.communities == stored["fresh"]["undirected"].communities
 
@@ -62,7 +70,7 @@ def test_parts_of_a_result_open_on_their_own(stored):
     assert isinstance(tops[0][0], cm.TopAttribute)
 
 
-@pytest.mark.parametrize("name", ["directed", "affiliations", "sweep"])
+@pytest.mark.parametrize("name", ["directed", "affiliations", "sweep", "hierarchy"])
 def test_a_pickle_names_nothing_private_but_its_door(name):
     named = set()
 

@@ -9,6 +9,7 @@ from nx_contentmap._model.codelength import codelength
 from nx_contentmap._search.crossover import cross
 
 from ..benchmarks import datasets
+from ..benchmarks.measure import infomap_search
 from ..benchmarks.shapes import SHAPES
 from ..helpers import blocks, ignore_warnings, needs_data, network_of, random_case
 
@@ -106,3 +107,12 @@ def test_awkward_shapes_need_no_quadratic_memory(shape, count):
 def test_bits_on_real_graphs(name, most, seed):
     links, features, _ = datasets.load(name)
     assert cm.content_map(links, features, seed=seed).codelength <= most
+
+
+def test_growing_acyclic_graphs_code_as_well_as_infomaps():
+    ours, theirs = [], []
+    for seed in range(6):
+        links = nx.to_scipy_sparse_array(nx.gnc_graph(80, seed=seed), dtype=float)
+        ours.append(cm.content_map(links, teleportation="links", seed=seed).codelength)
+        theirs.append(infomap_search(links, seed, directed=True)[1].codelength)
+    assert np.mean(ours) < 1.002 * np.mean(theirs)

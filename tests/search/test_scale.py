@@ -31,7 +31,7 @@ def test_count_and_size_are_met(seed, walk, with_content, warm, data):
     size = len(links)
     count = data.draw(st.one_of(st.integers(1, size), st.sampled_from([None, "auto"])))
     least = data.draw(st.integers(1, size // (count if isinstance(count, int) else 1)))
-    if warm and count != "auto":
+    if warm:
         start = random_modules(np.random.default_rng(seed), size, most=6)
         options["initial_partition"] = by_node(start[: data.draw(st.integers(0, size))])
     found = cm.content_map_communities(

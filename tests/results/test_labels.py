@@ -1,0 +1,88 @@
+import igraph
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import nx_contentmap as cm
+from nx_contentmap._attributes.numbers import _number_range
+from nx_contentmap._search import confidence
+
+from ..helpers import blocks, ignore_warnings, topic_words, with_values
+
+pytestmark = ignore_warnings
+HALVES = [range(20), range(20, 40)]
+
+
+def labels(attributes, G=None):
+    G = nx.barbell_graph(20, 0) if G is None else G
+    return list(cm.content_map(G, attributes, fixed=HALVES).summary()["label"])
+
+
+@pytest.mark.parametrize("call", [cm.content_map, cm.content_map_hierarchy, cm.cesna])
+@pytest.mark.parametrize("name", ["label", "name"])
+@pytest.mark.parametrize("convert", [nx.Graph, igraph.Graph.from_networkx])
+def test_all_that_people_read_shows_names(call, name, convert):
+    G = with_values(nx.barbell_graph(5, 0), name, [f"Town {c}" for c in "ABCDEFGHIJ"])
+    result = call(convert(G), num_communities=2, seed=0)
+    drawn = " ".join(text.get_text() for text in result.draw().texts)
+    tables = result.summary().to_csv(), result.to_frame().to_csv()
+    for shown in (*tables, result._repr_html_(), result.explore().to_json(), drawn):
+        assert "Town B" in shown or "Town E" in shown
+    level = result[0] if isinstance(result, cm.Hierarchy) else result
+    assert set().union(*level.communities) == set(range(10))
+
+
+def test_a_class_called_label_names_no_node():
+    G = with_values(nx.barbell_graph(20, 0), "label", "ab" * 20)
+    assert labels(None, G) == ["around 19, 0", "around 20, 21"]
+
+
+def test_a_label_holds_for_a_fair_part_counting_those_without_the_field():
+    rare = pd.Series(["rare"] * 2 + [None] * 18 + ["common"] * 20)
+    assert labels(rare) == ["around 19, 0", "common"]
+    lone = pd.Series([5.5] + [None] * 19 + list(np.arange(20) / 7))
+    result = cm.content_map(nx.barbell_graph(20, 0), lone, fixed=HALVES)
+    assert result.top_attributes()[0] == []
+
+
+def test_words_read_as_they_were_written():
+    titles = ["On the maximum flow, part b"] * 20 + ["U.S. law x"] * 20
+    first, second = labels(cm.Text(pd.Series(titles), stop_words=["on", "the", "part"]))
+    assert (first, second) == ("maximum flow", "u.s law")
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "shown"),
+    [
+        (11_234_567, 233_456_789, "11M to 233M"),
+        (1990, 2004, "1990 to 2004"),
+        (0.01234, 5.678, "0.012 to 5.7"),
+        (90_210, 90_299, "90.2k to 90.3k"),
+        (-25_000, 0, "-25k to 0"),
+    ],
+)
+def test_numbers_are_rounded_to_be_read(low, high, shown):
+    assert _number_range(low, high) == shown
+
+
+def test_embeddings_are_described_by_a_typical_member():
+    rng = np.random.default_rng(0)
+    rows = rng.normal(size=(2, 32)).repeat(20, axis=0) + rng.normal(0, 0.3, (40, 32))
+    G = with_values(nx.barbell_graph(20, 0), "name", [f"doc {n}" for n in range(40)])
+    found = [int(label.removeprefix("like doc ")) for label in labels(rows, G)]
+    assert [node // 20 for node in found] == [0, 1]
+
+
+@pytest.mark.parametrize("fits", [True, False])
+def test_confidence_is_low_on_the_border_and_zero_in_the_wrong_place(fits, monkeypatch):
+    monkeypatch.setattr(confidence, "fits_a_table", lambda *_: fits)
+    links, truth = blocks(3, 40, inside=12, between=1)
+    G = nx.Graph(links)
+    G.add_edges_from(("border", node) for node in (0, 1, 2, 40, 41))
+    given = dict(enumerate(truth)) | {"border": 0, 5: 1}
+    words = pd.Series([set(row) for row in topic_words(truth).tolil().rows])
+    result = cm.content_map(G, words, fixed=given)
+    sure = result.to_frame()["confidence"]
+    assert sure.to_dict() == result.confidence
+    assert 0 == sure[5] < sure["border"] < 0.75 < sure.median() < 1
