@@ -81,7 +81,7 @@ class Partition:
         return rows, neighbours, links.data.take(entries)
 
     def neighbouring(self, nodes: Ints, also: Ints | None = None) -> Candidates:
-        """Price each node's move to its neighbours' modules, and its row of `also`."""
+        """Price each node's move to the modules of its neighbours and `also` nodes."""
         rows, neighbours, flows = self.links_of(nodes)
         if also is not None:
             rows = np.append(rows, np.arange(len(nodes)).repeat(also.shape[1]))

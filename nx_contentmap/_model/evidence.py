@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.special import xlogy
 
 from .._attributes.attribute import Attribute
 from .._support.arrays import (
@@ -178,6 +179,13 @@ class Evidence:
             bits = content.aggregate(modules, label_count(modules)).bits()
             nats += max(self._flat_nats - bits * self.link_count * np.log(2), 0)
         return nats
+
+    def direction_gain(self, modules: Ints) -> float:
+        """Return the nats saved on which way the links between modules point."""
+        belonging = members(modules, label_count(modules))
+        one_way = (belonging @ self.weights @ belonging.T).toarray()
+        one_way *= self.link_count / one_way.sum()
+        return float(xlogy(one_way, ratio(2 * one_way, one_way + one_way.T)).sum())
 
     def surplus(self, modules: Ints) -> float:
         """Return `gain`, less the nats that it takes to say who is in which module.

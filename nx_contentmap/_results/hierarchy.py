@@ -41,7 +41,7 @@ class Hierarchy(Immutable, Stored, Sequence[ContentMap]):
     >>> G = nx.disjoint_union_all([nx.ring_of_cliques(3, 5)] * 4)
     >>> tree = cm.content_map_hierarchy(G, seed=0)
     >>> tree
-    <Hierarchy: 60 nodes in 4, then 12 communities, 2.739 bits>
+    <Hierarchy: 60 nodes in 4, then 12 communities, 2.909 bits>
     >>> sorted(tree[-1].communities[0])
     [0, 1, 2, 3, 4]
     """

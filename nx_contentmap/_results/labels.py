@@ -84,8 +84,8 @@ def wording(mark: Mark) -> str:
     (field, value, *_), attribute = mark.top, mark.attribute
     if attribute.encoded.scale:
         return f"{clipped(field, _VALUE_WIDTH)} {value}"
-    if attribute.encoded.places:
-        return value
+    if attribute.encoded.is_regions:
+        return value if attribute.encoded.places else clipped(value, _WIDTH)
     shown = clipped(value, _VALUE_WIDTH)
     if attribute.kind == "vector" and not isinstance(value, str):
         return f"column {shown}"

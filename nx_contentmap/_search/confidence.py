@@ -5,7 +5,7 @@ import numpy as np
 from .._engine.moves import best_few
 from .._engine.partition import Partition
 from .._model.evidence import Evidence
-from .._support.arrays import Floats, Ints, blocks, label_count
+from .._support.arrays import Floats, Ints, blocks, label_count, per_group
 from .clustering import LinkScores, content_scores
 from .fixed_count import fits_a_table
 
@@ -42,10 +42,11 @@ def _against_near(evidence: Evidence, modules: Ints) -> Floats:
     network = evidence.network(modules)
     partition = Partition(network, modules, label_count(modules))
     lightest = np.bincount(modules, network.flow).argsort(kind="stable")[:2]
+    examples = per_group(np.arange(network.size), modules)[lightest]
     margins = np.full(network.size, np.inf)
     for block in blocks(np.diff(partition.indptr), _BLOCK):
         nodes = np.arange(block.start, block.stop)
-        also = np.tile(lightest, (len(nodes), 1))
+        also = np.tile(examples, (len(nodes), 1))
         rows, targets, changes, own = partition.neighbouring(nodes, also)
         rivals = np.delete(np.arange(len(rows)), own)
         few = np.full(len(nodes), _RIVALS)

@@ -91,12 +91,20 @@ def clustered_start(
     ]
     best = _best(found, embedding, count)
     points, labels = all_points[best], found[best]
+    evidence = embedding.evidence
+    if evidence.surplus(labels) > 0:
+        return polish(embedding, points, labels, count, pins)
+
     # Modules that do not pay for themselves may be the links' noise.
-    if embedding.by_content is not None and embedding.evidence.surplus(labels) <= 0:
+    if embedding.by_content is not None:
         own = for_groups(embedding.by_content_alone, count)
         other = _around_pins(own, cluster(own, count, rng), count, pins)
-        if embedding.evidence.gain(other) > embedding.evidence.gain(labels):
+        if evidence.gain(other) > evidence.gain(labels):
             points, labels = own, other
+    elif embedding.by_direction is not None and pins is None:
+        other = cluster(for_groups(embedding.by_direction, count), count, rng)
+        if evidence.surplus(other) + evidence.direction_gain(other) > 0:
+            return other
     return polish(embedding, points, labels, count, pins)
 
 

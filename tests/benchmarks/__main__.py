@@ -5,7 +5,7 @@ import warnings
 
 import nx_contentmap as cm
 
-from . import growth, overlap, papers, quality, speed
+from . import constraints, growth, hierarchy, overlap, papers, quality, speed
 from .datasets import DATA
 
 BENCHMARKS = {
@@ -15,8 +15,16 @@ BENCHMARKS = {
     "weak": speed.weak_spots,
     "sequential": speed.sequential,
     "quality": quality.real_classes,
+    "spoiled": quality.spoiled_input,
+    "hierarchy": hierarchy.speed_and_bits,
+    "topics": hierarchy.topics,
+    "million": hierarchy.million,
+    "regions": constraints.regions,
+    "fixed": constraints.few_labels,
+    "warm": constraints.warm_start,
     "overlap": overlap.circles,
     "removal": overlap.links_removed,
+    "tags": overlap.many_tags,
     "iteration": overlap.time_per_iteration,
     "growth": growth.planted_sizes,
     "shapes": growth.awkward_shapes,
@@ -26,7 +34,17 @@ BENCHMARKS = {
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("names", nargs="+", choices=[*BENCHMARKS, "all"])
 names = parser.parse_args().names
-if not DATA.is_dir() and set(names) - {"weak", "iteration", "growth", "shapes"}:
+MADE_UP = {
+    "weak",
+    "million",
+    "regions",
+    "warm",
+    "tags",
+    "iteration",
+    "growth",
+    "shapes",
+}
+if not DATA.is_dir() and set(names) - MADE_UP:
     parser.error(f"no data in {DATA}. docs/benchmarks.md says how to get it.")
 warnings.simplefilter("ignore", cm.ContentMapWarning)
 for name in BENCHMARKS if "all" in names else names:

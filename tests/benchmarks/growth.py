@@ -26,7 +26,7 @@ def planted_sizes():
     columns = {f"{size:,}": {} for size in graphs}
     for name, mode in modes.items():
         calls = list(map(mode, graphs.values()))
-        seconds = np.median([[timed(c, s)[0] for c in calls] for s in range(3)], axis=0)
+        seconds = np.mean([[timed(c, s)[0] for c in calls] for s in range(2)], axis=0)
         costs = np.column_stack([seconds, [peak_bytes(call, 0) for call in calls]])
         for row, (size, graph) in enumerate(graphs.items()):
             cell = f"{seconds[row]:.3g} s, {2 * costs[row, 1] / graph.links.nnz:.0f} B"

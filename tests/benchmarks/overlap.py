@@ -10,7 +10,7 @@ from nx_contentmap._overlap.fit import Ascent, Objective
 from nx_contentmap._overlap.likelihood import LinkModel
 from nx_contentmap._overlap.seeding import seed_costs, start
 
-from .datasets import EGOS, ego, from_pairs, load, planted
+from .datasets import EGOS, drawn_from_cesna, ego, from_pairs, load, planted
 from .measure import beside_infomap, print_table, timed
 
 
@@ -44,7 +44,7 @@ def circles():
             "mean best-match F1": f"{mean_f1(runs):.3f}",
             "total time, in units": f"{ratio:.1f}",
         }
-        for name, (ratio, runs) in beside_infomap(load("pages").links, calls, 5)[
+        for name, (ratio, runs) in beside_infomap(load("pages").links, calls, 3)[
             1
         ].items()
     }
@@ -62,11 +62,41 @@ def links_removed():
             for given in (True, False)
         )
         columns[f"{removed:.0%}"] = {
-            "CESNA": f"{cesna:.3f}",
-            "BigCLAM": f"{bigclam:.3f}",
-            "gain": f"{cesna / bigclam - 1:+.1%}",
+            "egos: CESNA": f"{cesna:.3f}",
+            "egos: BigCLAM": f"{bigclam:.3f}",
         }
+        graphs = [drawn_from_cesna(removed=removed, seed=seed) for seed in range(5)]
+        for name, given in (("CESNA", True), ("BigCLAM", False)):
+            scores = [
+                cm.metrics.best_match_f1(
+                    cm.cesna(
+                        links, features if given else None, num_communities=6, seed=0
+                    ),
+                    truth,
+                )
+                for links, features, truth in graphs
+            ]
+            columns[f"{removed:.0%}"][f"from the model: {name}"] = (
+                f"{np.mean(scores):.3f}"
+            )
     print_table("links removed", columns)
+
+
+def many_tags():
+    links, words, _ = planted(2300, group_size=96, degree=5, vocabulary=1700)
+    columns = {}
+    for count in (2, 24):
+        tagged, alone = (
+            np.median(
+                [
+                    timed(cm.cesna, links, given, num_communities=count, seed=s)[0]
+                    for s in range(3)
+                ]
+            )
+            for given in (words > 0, None)
+        )
+        columns[count] = {"time with 1,700 tags ÷ without": f"{tagged / alone:.0f}"}
+    print_table("communities", columns)
 
 
 def time_per_iteration():

@@ -1,57 +1,128 @@
 """Agreement with known classes, which no search sees."""
 
 import random
+from itertools import combinations
 
 import igraph
 import numpy as np
+import pandas as pd
 from sklearn.cluster import KMeans
 from sklearn.feature_extraction.text import TfidfTransformer
 
-from .datasets import LOADERS, load
-from .measure import as_igraph, beside_infomap, nmi, print_table
+import nx_contentmap as cm
+
+from .datasets import LOADERS, UNSCORED, load, stored
+from .measure import (
+    ami,
+    as_igraph,
+    beside_infomap,
+    infomap_labels,
+    labels_of,
+    nmi,
+    print_table,
+)
 from .speed import search
 
-
-def groups(labels):
-    return [np.flatnonzero(labels == label) for label in np.unique(labels)]
+SEEDS = 5
 
 
-def column(name):
+def class_count(truth):
+    return len(set(truth) - {UNSCORED})
+
+
+def mean(measure, results, truth):
+    return f"{np.mean([measure(found, truth) for found in results]):.3f}"
+
+
+def columns_for(name):
+    """Return this graph's column of the tables of NMI, of AMI and of time."""
     links, features, truth = load(name)
-    count, g = len(set(truth)), as_igraph(links)
+    count, g = class_count(truth), as_igraph(links)
     rows = TfidfTransformer().fit_transform(features)
     rows.indices, rows.indptr = (
-        rows.indices.astype(np.int32),
-        rows.indptr.astype(np.int32),
+        a.astype(np.int32) for a in (rows.indices, rows.indptr)
     )
     igraph.set_random_number_generator(random.Random(0))
-    calls = {
+    ours = {
         "told the count": search(links, features, num_communities=count, tfidf=True),
         '"auto"': search(links, features, num_communities="auto", tfidf=True),
-        "default search": search(links, features, tfidf=True),
-        "igraph's Leiden, modularity": lambda _: g.community_leiden(
+        "regularized=True": search(links, features, regularized=True, tfidf=True),
+        "plain search": search(links, features, tfidf=True),
+        "links alone": search(links),
+    }
+    others = {
+        "Leiden, modularity": lambda _: g.community_leiden(
             "modularity", n_iterations=-1
         ),
-        "k-means on tf-idf, told the count": lambda seed: groups(
-            KMeans(count, n_init=1, random_state=seed).fit_predict(rows)
-        ),
+        "k-means, told the count": lambda seed: KMeans(
+            count, random_state=seed
+        ).fit_predict(rows),
     }
-    peers, runs = beside_infomap(links, calls, 5)
+    peers, runs = beside_infomap(links, ours | others, SEEDS)
     found = {call: results for call, (_, results) in runs.items()}
-    # Infomap lists no isolated node, so each gets a module of its own.
-    found["Infomap"] = [
-        groups(np.array([modules.get(node, -node) for node in range(len(truth))]))
-        for modules in (run.modules() for _, run in peers)
-    ]
-    cells = {
-        call: f"{np.mean([nmi(c, truth) for c in results]):.3f}"
-        for call, results in found.items()
-    }
-    counts = np.median(list(map(len, found['"auto"'])))
-    cells['count by "auto" (classes)'] = f"{counts:.0f} ({count})"
-    cells["told the count: time ÷ Infomap's"] = f"{runs['told the count'][0]:.1f}"
-    return cells
+    found["Infomap"] = [infomap_labels(run, len(truth)) for _, run in peers]
+
+    scores = {call: mean(nmi, results, truth) for call, results in found.items()}
+    chosen = list(map(labels_of, found['"auto"']))
+    scores['"auto": count (classes)'] = f"{chosen[0].max() + 1} ({count})"
+    agreement = np.mean([ami(*pair) for pair in combinations(chosen, 2)])
+    scores['"auto": AMI between seeds'] = f"{agreement:.2f}"
+    adjusted = {call: mean(ami, found[call], truth) for call in list(ours)[2:]}
+    return scores, adjusted, {call: f"{runs[call][0]:.1f}" for call in list(ours)[:3]}
 
 
 def real_classes():
-    print_table("mean NMI", {name: column(name) for name in LOADERS})
+    tables = zip(*map(columns_for, LOADERS), strict=True)
+    for title, table in zip(
+        ("mean NMI", "mean AMI", "time ÷ Infomap's"), tables, strict=True
+    ):
+        print_table(title, dict(zip(LOADERS, table, strict=True)))
+
+
+def mistakes_among_the_surer(result, truth):
+    """Compare the surer half of the nodes with the other, by those in the wrong class."""
+    table = result.to_frame().assign(truth=truth)[truth != UNSCORED]
+    main = table.groupby("community")["truth"].transform(
+        lambda column: column.mode()[0]
+    )
+    wrong = (table["truth"] != main).to_numpy()[
+        table["confidence"].to_numpy().argsort()
+    ]
+    return wrong[len(wrong) // 2 :].sum() / wrong[: len(wrong) // 2].sum()
+
+
+def spoiled_input():
+    columns = {}
+    for name in LOADERS:
+        links, features, truth = load(name)
+        rng, size = np.random.default_rng(0), len(truth)
+        junk = pd.DataFrame(
+            {
+                "few": rng.choice(list("abcdefgh"), size),
+                "many": rng.integers(200, size=size).astype(str).astype(object) + "x",
+                "amount": rng.random(size),
+            }
+        )
+        inputs = {
+            "as it is": (links, features),
+            "with three random columns": (links, [features, junk]),
+            "links alone": (links, None),
+            "with shuffled words": (links, features[rng.permutation(size)]),
+        }
+        if name in ("cora", "citeseer"):
+            inputs["directed, as stored"] = stored(name).links, features
+            inputs["directed, reversed"] = stored(name).links.T, features
+        options = {"num_communities": class_count(truth)}
+        runs = {
+            row: [
+                cm.content_map(*given, tfidf=given[1] is not None, seed=seed, **options)
+                for seed in range(3)
+            ]
+            for row, given in inputs.items()
+        }
+        columns[name] = {
+            row: mean(nmi, results, truth) for row, results in runs.items()
+        }
+        ratio = mean(mistakes_among_the_surer, runs["as it is"], truth)
+        columns[name]["mistakes: surer half ÷ other half"] = ratio
+    print_table("mean NMI, told the count", columns)

@@ -12,7 +12,7 @@ import nx_contentmap as cm
 from nx_contentmap._adapters import adapt
 from nx_contentmap._attributes.reading import read_attributes
 
-from .datasets import load, planted
+from .datasets import LOADERS, load, planted
 from .measure import as_igraph, beside_infomap, nmi, peak_bytes, print_table, timed
 
 REAL = ("cora", "citeseer", "pages", "blogcatalog")
@@ -26,10 +26,12 @@ def search(links, features=None, **options):
 
 def default_search():
     columns = {}
-    for name in (*REAL, "planted"):
+    for name in (*LOADERS, "planted"):
         links, features, truth = planted(106_000) if name == "planted" else load(name)
         calls = {"links": search(links), "content": search(links, features)}
-        seeds = 15 if links.nnz < 1e5 else 5 if links.nnz < 1e6 else 3
+        g = as_igraph(links)
+        calls["Leiden"] = lambda _, g=g: g.community_leiden("modularity")
+        seeds = 11 if links.nnz < 5e4 else 5 if links.nnz < 1e6 else 3
         peers, runs = beside_infomap(links, calls, seeds)
         alone = [cm.content_map_equation(links, c) for c in runs["links"][1]]
         both = [cm.content_map_equation(links, c, features) for c in runs["content"][1]]
@@ -38,6 +40,7 @@ def default_search():
             "Infomap: seconds": f"{np.median([seconds for seconds, _ in peers]):.3g}",
             "links alone: time ÷ Infomap's": f"{runs['links'][0]:.2f}",
             "with content: time ÷ Infomap's": f"{runs['content'][0]:.2f}",
+            "igraph's Leiden: time ÷ Infomap's": f"{runs['Leiden'][0]:.2f}",
             "Infomap: mean bits": f"{theirs:.3f}",
             "links alone: bits, worst seed": f"{max(alone):.3f}",
             "with content: bits, worst seed": f"{max(both):.3f}",
@@ -45,7 +48,7 @@ def default_search():
         }
     lowest = min(nmi(found, truth) for found in runs["content"][1])
     columns["planted"]["with content: NMI, worst seed"] = f"{lowest:.4f}"
-    print_table("default search", columns)
+    print_table("plain search", columns)
 
 
 def weak_spots():
@@ -53,13 +56,19 @@ def weak_spots():
         "karate club": nx.karate_club_graph(),
         "100 × 100 grid": nx.grid_2d_graph(100, 100),
         "ternary tree, depth 8": nx.balanced_tree(3, 8),
+        "4-ary tree, depth 6": nx.balanced_tree(4, 6),
+        "random tree, 5,000 nodes": nx.random_labeled_tree(5000, seed=0),
+        "gnc_graph(80)": nx.gnc_graph(80, seed=7),
+        "gnc_graph(2000)": nx.gnc_graph(2000, seed=0),
     }
     columns = {}
     for name, G in graphs.items():
         links = nx.to_scipy_sparse_array(G, dtype=float)
-        peers, runs = beside_infomap(links, {name: search(links)}, 5)
+        flow = {"teleportation": "links"} if G.is_directed() else {}
+        calls = {name: search(links, **flow)}
+        peers, runs = beside_infomap(links, calls, 5, directed=G.is_directed())
         ratio, found = runs[name]
-        ours = np.mean([cm.content_map_equation(links, c) for c in found])
+        ours = np.mean([cm.content_map_equation(links, c, **flow) for c in found])
         theirs = np.mean([run.codelength for _, run in peers])
         columns[name] = {
             "time ÷ Infomap's": f"{ratio:.2f}",

@@ -23,7 +23,7 @@ all_kinds = pytest.mark.parametrize(
 
 
 def awkward(call):
-    G = nx.relabel_nodes(nx.barbell_graph(5, 0), {4: "<b>", 5: "$_$"})
+    G = nx.relabel_nodes(nx.barbell_graph(5, 0), {4: "<x>", 5: "$_$"})
     with_values(G, "<i>", [MARKUP] * 5 + [MATH] * 5)
     return call(G, "<i>", num_communities=2, seed=0)
 
@@ -31,10 +31,8 @@ def awkward(call):
 @all_kinds
 def test_users_text_stays_text_in_html(call):
     page = ElementTree.fromstring(awkward(call)._repr_html_())
-    assert {MARKUP, MATH, "<i>", "<b>"} <= {
-        element.text for element in page.iter("bdi")
-    }
-    assert not {"script", "i"} & {element.tag for element in page.iter()}
+    assert {MARKUP, MATH, "<i>"} <= {element.text for element in page.iter("bdi")}
+    assert not {"script", "i", "x"} & {element.tag for element in page.iter()}
 
 
 def drawings(result):
@@ -160,7 +158,11 @@ def test_a_sweep_plots_its_table():
     assert list(right.lines[0].get_xdata()) == list(table["ami"])
 
 
-@pytest.mark.parametrize("call", [cm.content_map, cm.cesna, cm.content_weight_sweep])
+@ignore_warnings
+@pytest.mark.parametrize(
+    "call",
+    [cm.content_map, cm.cesna, cm.content_weight_sweep, cm.content_map_hierarchy],
+)
 def test_progress(call, capsys, monkeypatch):
     def shown(**options):
         call(nx.karate_club_graph(), "club", weight=None, num_communities=2, **options)

@@ -123,6 +123,7 @@ def test_igraph_gets_a_cover():
     assert g.vs["in"] == [",".join(map(str, numbers)) for numbers in cover.membership]
 
 
+@pytest.mark.filterwarnings("ignore::nx_contentmap.ScaleWarning")
 @pytest.mark.parametrize(
     ("G", "attribute", "message", "accept"),
     [
@@ -187,6 +188,7 @@ def test_the_result_is_immutable_and_pickles():
         result.communities = []
 
 
+@ignore_warnings
 def test_a_large_vocabulary_is_never_dense(monkeypatch):
     monkeypatch.setattr(fit, "_MOST_ITERATIONS", 2)
     links, words, _ = datasets.planted(2000, degree=10)
@@ -222,7 +224,7 @@ def test_attributes_make_up_for_links_on_graphs_from_the_model():
 
 
 @needs_data
-@pytest.mark.filterwarnings("ignore::nx_contentmap.ContentMapWarning")
+@ignore_warnings
 @pytest.mark.parametrize("seed", [0, 5])
 def test_a_small_sparse_graph_shows_several_communities(seed):
     G = nx.read_gexf(datasets.DATA / "user_files" / "spotify.gexf")

@@ -39,8 +39,9 @@ def test_a_class_called_label_names_no_node():
 
 
 def test_a_label_holds_for_a_fair_part_counting_those_without_the_field():
-    rare = pd.Series(["rare"] * 2 + [None] * 18 + ["common"] * 20)
-    assert labels(rare) == ["around 19, 0", "common"]
+    rare = pd.Series(["rare"] * 3 + [None] * 17 + ["common"] * 20)
+    assert labels(rare)[0] == "around 19, 0"
+    assert labels(rare.fillna("plain")) == ["plain", "common"]
     lone = pd.Series([5.5] + [None] * 19 + list(np.arange(20) / 7))
     result = cm.content_map(nx.barbell_graph(20, 0), lone, fixed=HALVES)
     assert result.top_attributes()[0] == []

@@ -1,0 +1,99 @@
+"""Trees of communities, beside Infomap's and Leiden's."""
+
+import random
+
+import igraph
+import numpy as np
+
+import nx_contentmap as cm
+
+from .datasets import LOADERS, cora_topics, load, planted
+from .measure import (
+    ami,
+    as_igraph,
+    beside_infomap,
+    infomap_labels,
+    infomap_search,
+    nmi,
+    print_table,
+    timed,
+)
+
+
+def tree(links, features=None, **options):
+    return lambda seed: cm.content_map_hierarchy(links, features, seed=seed, **options)
+
+
+def counts(found):
+    return ", ".join(f"{len(level.communities):,}" for level in found)
+
+
+def speed_and_bits():
+    columns = {}
+    for name in LOADERS:
+        links, features, _ = load(name)
+        peers, runs = beside_infomap(links, {name: tree(links)}, 5, two_level=False)
+        theirs = np.mean([run.codelength for _, run in peers])
+        ours = np.mean([found.codelength for found in runs[name][1]])
+        topics = beside_infomap(links, {name: tree(links, features, tfidf=True)}, 3)[1]
+        columns[name] = {
+            "links alone: bits above Infomap's tree": f"{ours / theirs - 1:+.2%}",
+            "links alone: time ÷ Infomap's tree": f"{runs[name][0]:.2f}",
+            "with content: time ÷ Infomap's two levels": f"{topics[name][0]:.0f}",
+            "with content: top communities": len(topics[name][1][0][0].communities),
+            "with content: levels": len(topics[name][1][0]),
+        }
+    print_table("hierarchy", columns)
+
+
+def topics():
+    links, words, truth = cora_topics(1)
+    g, seeds = as_igraph(links), range(5)
+    igraph.set_random_number_generator(random.Random(0))
+    peers = [infomap_search(links, seed, two_level=False)[1] for seed in seeds]
+    found = {
+        "content_map_hierarchy": list(map(tree(links, words, tfidf=True), seeds)),
+        "Infomap, multilevel": [
+            [infomap_labels(run, len(truth), depth) for depth in (1, 2, 3, -1)]
+            for run in peers
+        ],
+        "Leiden, resolutions 0.5, 1, 3 and 10": [
+            [
+                g.community_leiden("modularity", resolution=r, n_iterations=-1)
+                for r in (0.5, 1, 3, 10)
+            ]
+            for _ in seeds
+        ],
+    }
+    columns = {}
+    for depth, title in enumerate(("10 fields", "64 subfields", "70 topics"), 1):
+        truth = cora_topics(depth).truth
+        columns[title] = {
+            name: f"{np.mean([max(ami(level, truth) for level in run) for run in runs]):.3f}"
+            for name, runs in found.items()
+        }
+    print_table("best level's AMI", columns)
+    print(
+        "\ncommunities by level:",
+        *map(counts, found["content_map_hierarchy"]),
+        sep=" | ",
+    )
+
+
+def million():
+    """Run it alone: the memory is the whole process's peak, with the graph."""
+    import resource  # which Windows lacks
+
+    links, words, truth = planted(1_000_000, degree=40)
+    unit, columns = timed(cm.content_map, links, seed=0)[0], {}
+    for name, content in (("links alone", None), ("with content", words)):
+        seconds, found = timed(tree(links, content), 0)
+        columns[name] = {
+            "seconds": f"{seconds:.0f}",
+            "time ÷ content_map's on links alone": f"{seconds / unit:.1f}",
+            "peak GB": f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.1f}",
+            "communities by level": counts(found),
+            "last level's NMI": f"{nmi(found[-1], truth):.3f}",
+            "MB in explore()": f"{len(found.explore().to_json()) / 1e6:.1f}",
+        }
+    print_table("a million nodes", columns)
