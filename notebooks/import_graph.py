@@ -1,6 +1,6 @@
 """A real network that needs no download: NetworkX's own modules, with their docstrings.
 
-Run this file to print its communities.
+Run this file to print its tree of communities.
 """
 
 import ast
@@ -52,11 +52,13 @@ def _names(node: ast.AST) -> list[str]:
     return []
 
 
+def module_tree() -> cm.Hierarchy:
+    attributes = [cm.Text("doc"), "package"]
+    return cm.content_map_hierarchy(
+        import_graph(), attributes, tfidf=True, num_communities=[6, 18], seed=0
+    )
+
+
 if __name__ == "__main__":
-    G = import_graph()
-    result = cm.content_map(G, cm.Text("doc"), num_communities=12, tfidf=True, seed=0)
-    print(f"NetworkX's own modules, by their imports and docstrings:\n{result}\n")
-    for modules, tops in zip(result.communities, result.top_attributes(), strict=True):
-        central = sorted(modules, key=lambda module: (-result.flow[module], module))
-        print(f"{len(modules):3} modules about", ", ".join(top.value for top in tops))
-        print(f"    such as {', '.join(central[:3])}")
+    print("NetworkX's own modules, by their imports, docstrings and folders.")
+    print(module_tree())

@@ -57,9 +57,11 @@ def test_notebooks(path):
     nbclient.execute(notebook, cwd=path.parent, timeout=300)
 
 
-def test_the_readmes_first_command_prints_communities(capsys):
+def test_the_readmes_first_command_prints_a_labelled_tree(capsys):
     runpy.run_path(str(ROOT / "notebooks" / "import_graph.py"), run_name="__main__")
-    assert re.search(r"modules about .*\bflow\b.*\n.*flow\.", capsys.readouterr().out)
+    assert re.search(
+        r"\n  [|`]- \d+: .*\bflow\b.*\(\d+ nodes\)", capsys.readouterr().out
+    )
 
 
 @pytest.mark.parametrize("name", [n for n in PUBLIC if inspect.isfunction(PUBLIC[n])])

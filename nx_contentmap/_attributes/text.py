@@ -48,7 +48,8 @@ _UNSPACED = (
 )
 # "U.S.", "Ph.D." and "R&D" are one word each, and not a row of stray letters.
 _ABBREVIATION = r"(?:{0}{{1,2}}(?:\.{0}{{1,2}}){{1,5}}|{0}{{1,2}}&{0}{{1,2}})(?![^\W_])"
-_ASCII_WORD = re.compile(_ABBREVIATION.format("[a-z]") + "|[a-z0-9]+")
+_PAUSE = r"[,;:!?()]|(?<!\.\w)\."  # but not the last dot of "U.S."
+_ASCII_WORD = re.compile(f"({_ABBREVIATION.format('[a-z]')}|[a-z0-9]+)|{_PAUSE}")
 _HABIT = 0.2  # of the rarer word's uses; two words that meet so often go together
 
 
@@ -100,7 +101,7 @@ def _tokens(column: Column, position: int, tokenizer: Tokenizer | None) -> list[
     if not isinstance(text, str):
         column.refuse(position, "Text reads strings. Decode it, or use Tags.")
     if tokenizer is None:
-        return words(text)
+        return _words_and_pauses(text)
     tokens = tokenizer(text)
     if isinstance(tokens, Iterable) and not isinstance(tokens, str):
         tokens = list(tokens)
@@ -113,12 +114,17 @@ def _tokens(column: Column, position: int, tokenizer: Tokenizer | None) -> list[
 
 def words(text: str) -> list[str]:
     """Return the words in lower case; pairs of characters where there are no spaces."""
+    return list(filter(None, _words_and_pauses(text)))
+
+
+def _words_and_pauses(text: str) -> list[str]:
+    """Punctuation gives "", which is no value, but keeps its neighbours apart."""
     text = fold(text)
     if text.isascii():
         return _ASCII_WORD.findall(text)
     found = []
     for run, word in _word_pattern().findall(text):
-        if word:
+        if not run:
             found.append(word)
         else:
             found += [run[start : start + 2] for start in range(max(len(run) - 1, 1))]
@@ -133,4 +139,4 @@ def _word_pattern() -> re.Pattern[str]:
     letter = rf"[^\W_{_UNSPACED}]"
     abbreviation = _ABBREVIATION.format(rf"[^\W\d_{_UNSPACED}]") + f"(?![{marks}])"
     word = rf"{abbreviation}|{letter}(?:{letter}|[{marks}])*+"
-    return re.compile(rf"([{_UNSPACED}]+)|({word})")
+    return re.compile(rf"([{_UNSPACED}]+)|({word})|{_PAUSE}")

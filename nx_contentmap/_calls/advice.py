@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._engine.constraints import Constraints
+from .._model.evidence import Evidence
 from .._model.problem import Problem
 from .._search.counting import Grouping
 from .._search.plan import NEARLY_ALL, Goal
@@ -46,8 +47,10 @@ def warn_of_fields_left_out(problem: Problem) -> None:
         )
 
 
-def warn_if_no_structure(grouping: Grouping) -> None:
-    if len(grouping.modules) >= _SIZEABLE and grouping.surplus <= 0:
+def warn_if_no_structure(grouping: Grouping, evidence: Evidence) -> None:
+    if len(grouping.modules) < _SIZEABLE or grouping.surplus > 0:
+        return
+    if not any(test.is_found for test in evidence.relevances):
         warn(
             "The search found no structure beyond what a random graph "
             "would show, so these communities may mean nothing. Attributes on which "

@@ -45,6 +45,8 @@ def content_map_communities(
 
     This minimises the Content Map Equation [1]_: the bits per step that it takes to
     describe a random walk, and the content of each node that it visits.
+    For a few readable communities, in which attributes count only as far as the
+    evidence supports them, pass `num_communities="auto"`.
 
     {parameters}
 
@@ -56,9 +58,9 @@ def content_map_communities(
     Warns
     -----
     ScaleWarning
-        If most linked nodes end up alone, or 100 or more all together.
+        If most linked nodes end up alone, or one community holds nearly all of them.
     InputWarning
-        If an attribute is ambiguous, or cannot tell nodes apart.
+        If an attribute is ambiguous, has no relevance, or cannot tell nodes apart.
 
     See Also
     --------

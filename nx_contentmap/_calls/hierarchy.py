@@ -149,7 +149,7 @@ def _plan(
         replace(constraints, count=counts[-1]).check(network)
         return replace(plan, counts=counts, ends=True)
     if not isinstance(counts, int):
-        warn_if_no_structure(grouping)
+        warn_if_no_structure(grouping, embedding.evidence)
         counts = within(grouping.count, plan.inner, network)
     replace(plan.inner, count=counts).check(network)
     return replace(plan, counts=[counts])

@@ -24,7 +24,7 @@ directed : bool, optional
     False sums the two directions.
 content_weight : float, optional
     How much the attributes count against the links. At 0, links alone count.
-    The default is 1, or up to 4 for rich content when `num_communities` is given.
+    In a regularized search, it multiplies their evidence. The default is 1.
 tfidf : bool, default False
     Down-weight common words, tags and non-negative vector columns.
 teleportation : {"nodes", "other_nodes", "links"}, default "nodes"
@@ -51,10 +51,10 @@ max_size : int, optional
     The most nodes that a community may have.
 connected : bool, default False
     Make every community connected, without regard to the direction of links.
-fixed : mapping from node to label, node sets or VertexClustering, optional
+fixed : mapping from node to label, or any partition, optional
     What is known beforehand. Nodes with the same label stay together, nodes with
     different labels stay apart, and all other nodes are placed around them.
-initial_partition : node sets, mapping or VertexClustering, optional
+initial_partition : ContentMap, node sets, mapping or VertexClustering, optional
     Communities to start from, which may leave nodes out. If they cover every node
     and meet the other options, the result's code is never longer than theirs.
 num_trials : int, default 1

@@ -172,7 +172,7 @@ def _with_chosen_count(goals: list[Goal], constraints: Constraints) -> Constrain
     goal = max(goals, key=lambda goal: goal.content_weight)
     assert goal.embedding is not None
     grouping = choose_grouping(goal.embedding)
-    warn_if_no_structure(grouping)
+    warn_if_no_structure(grouping, goal.evidence)
     return replace(constraints, count=within(grouping.count, constraints, goal.links))
 
 

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 from .._support.extras import require
 from .cards import Branch, View, clipped, colour, counted, outline, percent, tint
+from .lettering import wrapped
 
 # A browser handles a few thousand boxes with ease. The text is limited too, since one
 # character can take a dozen bytes.
 _MOST_COMMUNITIES, _MOST_CHILDREN, _MOST_BOXES = 1500, 150, 9000
 _MOST_BYTES, _BYTES_PER_BOX = 1_400_000, 90
 _MOST_MEMBERS = 100  # in one community; more names would be too small to read
-_WIDTH = 40  # characters of a name
+_WIDTH, _LINE_WIDTH = 40, 18  # characters; plotly shrinks a long line until it fits
 
 
 class _Box(NamedTuple):
@@ -69,9 +70,9 @@ def _boxes(views: Sequence[View], most: int) -> list[_Box]:
             own = shade if child.level else colour(child.card.number)
             pending.append((child, len(boxes), own))
             fill = tint(own, 0.36 if child.level % 2 else 0.55)
-            boxes.append(
-                _Box(position, _plain(child.card.heading), 0, _hover(child), fill)
-            )
+            lines = wrapped(child.card.heading, _LINE_WIDTH).split("\n")
+            label = "<br>".join(map(_plain, lines))
+            boxes.append(_Box(position, label, 0, _hover(child), fill))
         if hidden := branch.hidden()[0]:
             nodes = (
                 branch.hidden()[1] if branch.level >= 0 else _unshown(views[0], root)

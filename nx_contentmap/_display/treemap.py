@@ -71,9 +71,12 @@ def _list_members(letterer: Letterer, view: View, branch: Branch, box: Floats) -
     lines = min(int((box[3] - box[1]) / size / _LINE_HEIGHT), _MOST_LINES)
     if letters >= _FEWEST_LETTERS and lines > 1:
         nodes = view.central(card.number, lines - 1).tolist()
-        names = [clipped(view.title(node), letters) for node in nodes]
-        text = "\n".join([f"{counted(card.size, 'node')}:", *names])
-        letterer.write_inside(box, [text], fontsize=size, color="#333333")
+        first, names = f"{counted(card.size, 'node')}:", list(map(view.title, nodes))
+        texts = [
+            "\n".join([first, *(clipped(name, width) for name in names)])
+            for width in (letters, 4 * letters // 5)
+        ]
+        letterer.write_inside(box, texts, fontsize=size, color="#333333")
 
 
 def _caption(letterer: Letterer, branch: Branch, box: Floats) -> float:

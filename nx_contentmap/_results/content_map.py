@@ -71,7 +71,7 @@ class ContentMap(Immutable, Stored):
 
     @property
     def content_weight(self) -> float:
-        """The weight η that the search gave to content."""
+        """The weight η of the content in `codelength`."""
         return self._content_weight
 
     @cached_property

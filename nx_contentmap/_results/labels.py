@@ -1,5 +1,6 @@
 """Short labels that hold for a fair part of their community."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,7 +12,7 @@ _FAIR_PART = 0.2  # of all the members, also those that lack the field
 _FAINTEST = 0.05  # bits a member, as between 62% and 50%
 _OF_THE_BEST = 0.3  # a part that says less beside the first only makes a label longer
 _SURE = 4  # bits over all the members, or odds of sixteen to one
-_TESTABLE = 10  # members; among fewer, nothing stands out from chance
+_TESTABLE = 8  # members; among fewer, even a value that all have could be chance
 _MOST_PARTS, _WIDTH = 3, 44  # what is read at a glance
 _VALUE_WIDTH = 30
 _ANSWERS = frozenset(
@@ -32,8 +33,10 @@ def label_for(marks: list[Mark], size: int, central: list[str]) -> str:
 
 def _holds(mark: Mark, size: int) -> bool:
     # Among many values some stand out by chance, the more so the more there are.
-    by_chance = max(np.log2(len(mark.attribute.encoded.labels)) / 2, _SURE)
-    by_chance *= size >= _TESTABLE
+    by_chance = np.log2(len(mark.attribute.encoded.labels)) / 2
+    if size >= _TESTABLE:
+        is_span = mark.column is None  # the best of many ranges or circles
+        by_chance = max(by_chance, 2 * _SURE if is_span else _SURE)
     strong = mark.score >= _FAINTEST and size * mark.score > by_chance
     return bool(strong and mark.holders >= _FAIR_PART * size)
 
@@ -65,7 +68,7 @@ def _parts(marks: list[Mark]) -> Iterator[str]:
 
 def _stem(mark: Mark) -> str:
     """Return what a word has in common with its plural, or with an equal category."""
-    return wording(mark).casefold().removesuffix("s")
+    return re.sub("(ies|y|s)$", "", wording(mark).casefold())
 
 
 def _phrase(mark: Mark, others: list[Mark]) -> list[Mark]:

@@ -2,7 +2,7 @@
 
 Plain means built-in containers, numpy arrays and the user's own nodes and values. No
 class of ours is named, so any of them can change. A change to this form raises
-`FORMAT`, and `check_format` brings older data up to it.
+`FORMAT`, and `_restore` brings older data up to it.
 """
 
 from dataclasses import asdict

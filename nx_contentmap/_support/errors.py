@@ -48,7 +48,7 @@ class InputWarning(ContentMapWarning):
 
 
 class ScaleWarning(ContentMapWarning):
-    """A default search left most nodes alone, or put them all in one community.
+    """A search left most nodes alone or out, lumped them, or found no structure.
 
     Examples
     --------

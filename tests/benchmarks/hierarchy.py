@@ -46,6 +46,10 @@ def speed_and_bits():
     print_table("hierarchy", columns)
 
 
+def best_level(levels, truth):
+    return max(ami(level, truth) for level in levels)
+
+
 def topics():
     links, words, truth = cora_topics(1)
     g, seeds = as_igraph(links), range(5)
@@ -69,7 +73,7 @@ def topics():
     for depth, title in enumerate(("10 fields", "64 subfields", "70 topics"), 1):
         truth = cora_topics(depth).truth
         columns[title] = {
-            name: f"{np.mean([max(ami(level, truth) for level in run) for run in runs]):.3f}"
+            name: f"{np.mean([best_level(run, truth) for run in runs]):.3f}"
             for name, runs in found.items()
         }
     print_table("best level's AMI", columns)
@@ -88,10 +92,11 @@ def million():
     unit, columns = timed(cm.content_map, links, seed=0)[0], {}
     for name, content in (("links alone", None), ("with content", words)):
         seconds, found = timed(tree(links, content), 0)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         columns[name] = {
             "seconds": f"{seconds:.0f}",
             "time ÷ content_map's on links alone": f"{seconds / unit:.1f}",
-            "peak GB": f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.1f}",
+            "peak GB": f"{peak / 1e6:.1f}",
             "communities by level": counts(found),
             "last level's NMI": f"{nmi(found[-1], truth):.3f}",
             "MB in explore()": f"{len(found.explore().to_json()) / 1e6:.1f}",

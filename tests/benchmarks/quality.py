@@ -80,7 +80,7 @@ def real_classes():
 
 
 def mistakes_among_the_surer(result, truth):
-    """Compare the surer half of the nodes with the other, by those in the wrong class."""
+    """Compare the two halves by their nodes outside their community's main class."""
     table = result.to_frame().assign(truth=truth)[truth != UNSCORED]
     main = table.groupby("community")["truth"].transform(
         lambda column: column.mode()[0]
