@@ -72,6 +72,17 @@ class Partition:
         if self.codebooks and network.content:
             self.codebooks.seat(network.content)
 
+    @property
+    def rates(self) -> Floats:
+        """The network's rates, with a column per module."""
+        return self._ledger[:, :-2].T
+
+    def index_slopes(self, nodes: Ints) -> Floats:
+        """Return the bits that a little more enter rate adds to each node's index."""
+        parents = self.network.parents
+        entered = self._entered[parents.of[nodes]] if parents else self._entered
+        return np.log2(np.e * np.maximum(entered, 1e-300))
+
     def links_of(self, nodes: Ints) -> tuple[Ints, Ints, Floats]:
         """Return the nodes' links: position in `nodes`, neighbour and flow."""
         entries, counts = row_entries(self.indptr, nodes)

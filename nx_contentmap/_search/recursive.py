@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._engine.constraints import Constraints, pieces
+from .._engine.gathering import gather
 from .._engine.partition import Partition
 from .._engine.repair import enforce, enforce_and_settle
 from .._engine.sweeps import Sweeper, grow_modules
@@ -83,10 +84,13 @@ def improve(
     effort = effort or _effort_for(network)
     partition = Partition(network, start)
     _sweep(partition, rng, effort)
+    # Early too, or these modules merge one by one into larger ones that no move undoes.
+    partition = _gathered(partition, rng, effort)
     for number in range(_MOST_ROUNDS):
         # Submodules are only proposals, so every other round saves their look-ups.
         if _round(partition, rng, effort, by_content=number % 2 == 0) <= effort.round:
             break
+    partition = _gathered(partition, rng, effort)
     modules = renumber(partition.modules)
     return modules if network.limits else _against_components(network, modules)
 
@@ -186,8 +190,7 @@ def _by_another_time(
 ) -> Ints:
     """Search at another Markov time, come back, and keep what is better.
 
-    Some changes gain only together, such as a hub that leaves its module and takes
-    in several small ones. At another time, the first of them gains on its own.
+    Some changes gain only together. At another time, the first gains on its own.
     """
     shifted = improve(network.slowed(factor), modules, rng, ONE_ROUND)
     if (
@@ -198,6 +201,28 @@ def _by_another_time(
         return modules
     back = improve(network, shifted, rng)
     return _shortest(network, [modules, back, cross(network, modules, back)])
+
+
+def _gathered(
+    partition: Partition, rng: np.random.Generator, effort: Effort
+) -> Partition:
+    """Let nodes take in the modules that hang on them, where only links count."""
+    network = partition.network
+    if network.content or network.limits or effort is ONE_ROUND:
+        return partition
+    for _ in range(_MOST_LEVELS):
+        modules, estimate = gather(partition)
+        if estimate <= effort.round:
+            break
+        trial = Partition(network, modules)
+        gain = codelength(network, partition.modules) - codelength(network, modules)
+        gain += _sweep(trial, rng, effort)
+        if gain <= TOLERANCE:  # what the hosts have left behind needs a new place
+            gain += _round(trial, rng, effort, by_content=False)
+        if gain <= TOLERANCE:
+            break
+        partition = trial
+    return partition
 
 
 def _round(

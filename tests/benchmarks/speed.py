@@ -56,6 +56,7 @@ def weak_spots():
         "karate club": nx.karate_club_graph(),
         "100 × 100 grid": nx.grid_2d_graph(100, 100),
         "ternary tree, depth 8": nx.balanced_tree(3, 8),
+        "binary tree, depth 12": nx.balanced_tree(2, 12),
         "4-ary tree, depth 6": nx.balanced_tree(4, 6),
         "random tree, 5,000 nodes": nx.random_labeled_tree(5000, seed=0),
         "gnc_graph(80)": nx.gnc_graph(80, seed=7),

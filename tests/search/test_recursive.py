@@ -116,3 +116,10 @@ def test_growing_acyclic_graphs_code_as_well_as_infomaps():
         ours.append(cm.content_map(links, teleportation="links", seed=seed).codelength)
         theirs.append(infomap_search(links, seed, directed=True)[1].codelength)
     assert np.mean(ours) < 1.002 * np.mean(theirs)
+
+
+@pytest.mark.parametrize(("children", "depth"), [(2, 13), (3, 9), (4, 6)])
+def test_trees_code_as_well_as_infomaps(children, depth):
+    links = nx.to_scipy_sparse_array(nx.balanced_tree(children, depth), dtype=float)
+    theirs = infomap_search(links, 0)[1].codelength
+    assert cm.content_map(links, seed=0).codelength < 1.002 * theirs
