@@ -196,4 +196,4 @@ def _count_large(modules: Ints, constraints: Constraints) -> int:
 def _shaken(network: Network, rng: np.random.Generator) -> Network:
     """Return the same links with random weights, so that other merges are cheapest."""
     weights = with_data(network.links, rng.random(network.links.nnz) ** 4)
-    return planted_network(without_loops(weights))
+    return planted_network(without_loops(weights), directed=True)

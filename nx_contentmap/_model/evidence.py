@@ -122,7 +122,7 @@ class Evidence:
 
     @cached_property
     def planted(self) -> Network:
-        return planted_network(self.weights)
+        return planted_network(self.weights, directed=self.directed)
 
     def with_fields(self, fields: Sequence[Observed]) -> "Evidence":
         tests = [Relevance(field.rows, self.links) for field in fields]

@@ -50,13 +50,17 @@ class Fit(NamedTuple):
         return 1 + clarity * (1 - chance) / chance, 1 - clarity
 
 
-def planted_network(weights: Sparse) -> Network:
-    """Return the network of these weights, which have no loops and may be directed."""
+def planted_network(weights: Sparse, *, directed: bool) -> Network:
+    """Return the network of these weights, which have no loops."""
     weights = with_data(weights, weights.data / max(weights.data.sum(), 1e-300))
     sent, received = row_sums(weights), row_sums(weights.T)
     strength = (sent + received) / 2
     rates = np.array([strength, strength, (sent - received) / 2])
-    links = weights + weights.T + self_links(len(sent))
+    if directed:
+        weights = weights + weights.T
+    else:
+        weights.data *= 2  # in our copy
+    links = weights + self_links(len(sent))
     return Network(links, rates, planted=usual_fit(2).prices())
 
 

@@ -151,7 +151,7 @@ class Relevance:
     @cached_property
     def _directions(self) -> _Directions:
         plain, squares = principal_axes(
-            self._rows, self._rank, np.random.default_rng(0)
+            self._rows, self._present, self._rank, np.random.default_rng(0)
         )
         whitened = plain.along(np.diag(squares**-0.5))
         agreements, turns = self._agreements(self._present_points(whitened))

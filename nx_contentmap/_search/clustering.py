@@ -9,7 +9,7 @@ from .._model.dirichlet import Dirichlet
 from .._model.evidence import Evidence
 from .._model.network import FLOW, SURPLUS
 from .._model.planted import fit_links
-from .._support.arrays import Floats, Ints, entry_rows, with_data
+from .._support.arrays import Floats, Ints, row_sums, with_data
 from .._support.kmeans import centres_of, kmeans, nearest, refine, squared_distances
 from .._support.progress import tick
 from .embedding import Embedding, for_groups
@@ -113,11 +113,11 @@ def content_scores(
     lengths = content.totals * term.field_weights[:, None]
     scores = with_data(values, weighted) @ np.log(mass) - lengths.T @ np.log(totals)
 
-    owners = entry_rows(values)
-    others = mass[values.indices, labels[owners]] - values.data
-    own = np.bincount(
-        owners, weighted * np.log(np.maximum(others, 1e-300)), len(labels)
-    )
+    homes = labels.astype(np.int32).repeat(np.diff(values.indptr))
+    others = mass[values.indices, homes]
+    others -= values.data
+    weighted *= np.log(np.maximum(others, 1e-300, out=others), out=others)
+    own = row_sums(with_data(values, weighted))
     own -= (lengths * np.log(totals[:, labels] - content.totals)).sum(axis=0)
     scores[np.arange(len(labels)), labels] = own
     scores -= scores.max(axis=1, keepdims=True)
@@ -131,9 +131,8 @@ class LinkScores:
         self._network = network = evidence.planted
         nats = evidence.link_count * np.log(2)
         cut, crowding = fit_links(network, labels).prices()
-        self._links = with_data(
-            network.links, (network.links.data * (cut * nats)).astype(np.float32)
-        )
+        prices = np.multiply(network.links.data, cut * nats, dtype=np.float32)
+        self._links = with_data(network.links, prices)
         self._crowding = np.float32(2 * crowding * nats)
 
     def given(self, chances: Floats) -> Floats:

@@ -10,8 +10,9 @@ from scipy import sparse
 
 from .._model.evidence import Evidence
 from .._model.relevance import rank_for
-from .._support.arrays import Floats, Sparse, entry_rows, keep_entries, with_data
+from .._support.arrays import Bools, Floats, Sparse, with_data
 from .._support.linear import (
+    banded,
     normalised,
     principal,
     principal_axes,
@@ -28,7 +29,6 @@ _LINK_RANK = 64  # more adds noise: a node's links say less than a text does
 # A denser graph mixes in fewer steps. Past this many link ends that is worth using:
 # each node then visits about `_VISITS` neighbours, beyond three steps.
 _LARGE, _VISITS = 1_000_000, 80
-_BAND = 2**15  # nodes whose points fit in the processor's cache together
 # k groups span k − 1 dimensions; the spare ones hold groups of unequal strength.
 _DIMENSIONS_PER_GROUP = 2
 
@@ -94,11 +94,9 @@ class Embedding:
 
     @cached_property
     def _own_links(self) -> Floats | None:
+        # A link to itself would say nothing about an isolated node.
         linked = np.diff(self.evidence.links.indptr) > 0
-        # An isolated node has only its link to itself, which says nothing.
-        return self._reduced(
-            keep_entries(self._smoother, linked[entry_rows(self._smoother)])
-        )
+        return self._reduced(self._with_loops(linked))
 
     @cached_property
     def by_direction(self) -> Floats | None:
@@ -112,7 +110,7 @@ class Embedding:
         points, own = own, own * np.float32(share / (1 - share))
         for _ in range(steps or self._steps):
             tick()
-            points = self._banded @ points
+            points = self._smoother @ points
             points += own
             unit_rows(points)
         points -= points.mean(axis=0)
@@ -122,36 +120,27 @@ class Embedding:
         """Average over the surroundings, as `smooth` does, but let the values fade."""
         values = own = own.astype(np.float32)
         for _ in range(self._steps):
-            values = (1 - _OWN_SHARE) * (self._banded @ values) + _OWN_SHARE * own
+            values = (1 - _OWN_SHARE) * (self._smoother @ values) + _OWN_SHARE * own
         return values
 
     def _reduced(self, rows: Sparse) -> Floats | None:
+        present = np.diff(rows.indptr) > 0
         rows = unit_sparse_rows(rows)
-        rows = with_data(rows, rows.data.astype(np.float32))
+        rows = banded(with_data(rows, rows.data.astype(np.float32)))
         projection, squares = principal_axes(
-            rows, min(self._rank, _LINK_RANK), np.random.default_rng(0)
+            rows, present, min(self._rank, _LINK_RANK), np.random.default_rng(0)
         )
         return unit_rows(projection.points()) if len(squares) else None
 
+    def _with_loops(self, looped: Bools) -> Sparse:
+        """Return the links, and one of mean weight from these nodes to themselves."""
+        links = self.evidence.links
+        loops = sparse.diags_array(looped * (links.data.mean() if links.nnz else 1.0))
+        return normalised(links + loops.tocsr())
+
     @cached_property
     def _smoother(self) -> Sparse:
-        """The links, and a link of mean weight from each node to itself."""
-        links = self.evidence.links
-        loops = sparse.eye_array(links.shape[0], format="csr")
-        return normalised(links + loops * (links.data.mean() if links.nnz else 1))
-
-    @cached_property
-    def _banded(self) -> Sparse:
-        """The smoother, ordered so that a product reads one band of points at a time.
-
-        The sums are the same, and come several times faster on a million nodes.
-        """
-        matrix = self._smoother
-        if matrix.shape[1] <= _BAND:
-            return matrix
-        order = np.argsort((matrix.indices // _BAND).astype(np.uint16), kind="stable")
-        ends = entry_rows(matrix)[order], matrix.indices[order]
-        return sparse.coo_array((matrix.data[order], ends), shape=matrix.shape)
+        return banded(self._with_loops(np.ones(self.evidence.size, bool)))
 
 
 def for_groups(points: Floats, count: int) -> Floats:

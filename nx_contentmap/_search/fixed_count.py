@@ -91,6 +91,7 @@ def clustered_start(
     ]
     best = _best(found, embedding, count)
     points, labels = all_points[best], found[best]
+    del all_points  # on a large graph, they are a tenth of the memory
     evidence = embedding.evidence
     if evidence.surplus(labels) > 0:
         return polish(embedding, points, labels, count, pins)

@@ -3,25 +3,37 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from .arrays import Floats, Sparse, ratio, row_sums, scale_rows, with_data
+from .arrays import (
+    Bools,
+    Floats,
+    Sparse,
+    entry_rows,
+    ratio,
+    row_sums,
+    scale_rows,
+    with_data,
+)
 from .progress import tick
 
 # A randomised SVD is accurate enough for clustering with this many of each.
 _POWER_STEPS, _SPARE_COLUMNS = 3, 8
 _ROUNDING = 1e-5  # of the largest variance; single precision resolves no less
+_BAND = 2**15  # points that fit in the processor's cache together
 
 
 class Projection(NamedTuple):
     """Turns sparse rows into centred points. An empty row stays at the origin."""
 
     rows: Sparse
+    present: Bools  # which rows are not empty
     mean: Floats  # of the rows that are not empty
     axes: Floats  # columns of `rows` × dimensions
 
     def points(self) -> Floats:
         points = self.rows @ self.axes
-        present = np.diff(self.rows.indptr)[:, None] > 0
+        present = self.present[:, None]
         return np.subtract(points, self.mean @ self.axes, out=points, where=present)
 
     def along(self, directions: Floats) -> "Projection":
@@ -30,17 +42,16 @@ class Projection(NamedTuple):
 
 
 def principal_axes(
-    rows: Sparse, rank: int, rng: np.random.Generator
+    rows: Sparse, present: Bools, rank: int, rng: np.random.Generator
 ) -> tuple[Projection, Floats]:
     """Return the rows' first principal axes, and the sum of squares along each."""
-    present = (np.diff(rows.indptr) > 0).astype(np.float32)
-    mean = (present @ rows) / max(present.sum(), 1)
+    mean = (present.astype(np.float32) @ rows) / np.float32(max(present.sum(), 1))
     width = rows.shape[1]
     if width <= rank + _SPARE_COLUMNS:
-        found = Projection(rows, mean, np.eye(width, dtype=np.float32))
+        found = Projection(rows, present, mean, np.eye(width, dtype=np.float32))
     else:
         axes = rng.standard_normal((width, rank + _SPARE_COLUMNS), np.float32)
-        found = Projection(rows, mean, axes)
+        found = Projection(rows, present, mean, axes)
         for _ in range(_POWER_STEPS):
             tick()
             found = found._replace(axes=_orthonormal(rows.T @ found.points()))
@@ -79,6 +90,18 @@ def normalised(links: Sparse) -> Sparse:
     weights = links.data * scales[links.indices]
     weights *= scales.repeat(np.diff(links.indptr))
     return with_data(links, weights.astype(np.float32))
+
+
+def banded(matrix: Sparse) -> Sparse:
+    """Order the entries so that a product reads one band of points at a time.
+
+    The sums are the same, and come several times faster on a million nodes.
+    """
+    if matrix.shape[1] <= _BAND:
+        return matrix
+    order = np.argsort((matrix.indices // _BAND).astype(np.uint16), kind="stable")
+    ends = entry_rows(matrix)[order], matrix.indices[order]
+    return sparse.coo_array((matrix.data[order], ends), shape=matrix.shape)
 
 
 def _orthonormal(columns: Floats) -> Floats:

@@ -5,7 +5,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nx_contentmap as cm
-from nx_contentmap._search import embedding
 from nx_contentmap.metrics import adjusted_mutual_info
 
 from ..benchmarks import datasets
@@ -127,5 +126,5 @@ def test_real_classes_are_found(name, least):
 def test_smoothing_in_bands_changes_no_result(monkeypatch):
     links, words, _ = datasets.planted(600, degree=6, mixing=0.5)
     whole = cm.content_map_communities(links, words, num_communities=7, seed=0)
-    monkeypatch.setattr(embedding, "_BAND", 64)
+    monkeypatch.setattr("nx_contentmap._support.linear._BAND", 64)
     assert cm.content_map_communities(links, words, num_communities=7, seed=0) == whole
