@@ -107,27 +107,29 @@ def test_connected_regions_follow_their_attributes():
 
 
 def test_a_largest_size_does_not_shatter_the_graph():
-    found = cm.content_map_communities(nx.les_miserables_graph(), max_size=10, seed=0)
-    assert max(map(len, found)) == 10
-    assert len(found) < 16
+    G = nx.les_miserables_graph()
+    runs = [cm.content_map_communities(G, max_size=10, seed=seed) for seed in range(8)]
+    assert all(max(map(len, found)) == 10 for found in runs)
+    assert np.mean(list(map(len, runs))) < 16
 
 
 @needs_data
 @pytest.mark.parametrize("name", ["cora", "citeseer"])
 def test_a_few_known_labels_help_the_other_nodes(name):
     links, words, truth = datasets.load(name)
-    known = datasets.known_labels(truth, 20, seed=0)
-    others = np.setdiff1d(np.arange(len(truth)), list(known))
     options = {"num_communities": len(set(truth)), "tfidf": True, "seed": 0}
-    free, held = (
-        adjusted_mutual_info(
-            result.to_frame()["community"].to_numpy()[others], truth[others]
-        )
-        for result in (
-            cm.content_map(links, words, fixed=f, **options) for f in (None, known)
-        )
-    )
-    assert held > free
+
+    def agreement(result, others):
+        found = result.to_frame()["community"].to_numpy()
+        return adjusted_mutual_info(found[others], truth[others])
+
+    free, gains = cm.content_map(links, words, **options), []
+    for draw in range(8):  # a single unlucky draw of examples can mislead
+        known = datasets.known_labels(truth, 20, draw)
+        others = np.setdiff1d(np.arange(len(truth)), list(known))
+        held = cm.content_map(links, words, fixed=known, **options)
+        gains.append(agreement(held, others) - agreement(free, others))
+    assert np.mean(gains) > 0
 
 
 def test_fixing_every_node_explains_a_given_partition():
