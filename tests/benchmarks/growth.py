@@ -40,7 +40,7 @@ def awkward_shapes():
     columns = {}
     for name, make in SHAPES.items():
         columns[name.replace("_", " ")] = cells = {}
-        for label, count in (("default", None), ("10 communities", 10)):
+        for label, count in (("plain search", None), ("10 communities", 10)):
             small, large = (
                 cost(search(*make(s), num_communities=count)) for s in (10_000, 100_000)
             )
