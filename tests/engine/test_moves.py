@@ -27,6 +27,8 @@ from ..helpers import (
 
 pytestmark = ignore_warnings
 
+# At the largest α, log Γ is in the millions, and its last digit is worth 1e-9.
+ROUNDING = 1e-8
 
 objectives = st.sampled_from(["papers", "regularized", "planted", "nested"])
 
@@ -67,7 +69,7 @@ def test_the_predicted_gain_is_the_best_recomputed_one(seed, walk, objective):
         best = min(
             change_if(network, modules, node, t) for t in range(modules.max() + 2)
         )
-        assert predicted.get(node, 0) == pytest.approx(best, abs=1e-9)
+        assert predicted.get(node, 0) == pytest.approx(best, abs=ROUNDING)
 
 
 @given(seeds, walks, objectives)
@@ -79,7 +81,7 @@ def test_moves_made_together_report_their_true_change(seed, walk, objective):
         shifts = rng.integers(1, network.size, len(nodes))
         targets = (partition.modules[nodes] + shifts) % network.size
         expected = change_if(network, partition.modules, nodes, targets)
-        assert partition.move(nodes, targets) == pytest.approx(expected, abs=1e-9)
+        assert partition.move(nodes, targets) == pytest.approx(expected, abs=ROUNDING)
 
 
 @given(seeds, walks, objectives)
@@ -89,7 +91,7 @@ def test_sweeps_save_what_they_say(seed, walk, objective):
     saved = Sweeper(partition, rng).run(5, 0)
     assert saved >= 0
     after = codelength(network, partition.modules)
-    assert after == pytest.approx(codelength(network, modules) - saved, abs=1e-9)
+    assert after == pytest.approx(codelength(network, modules) - saved, abs=ROUNDING)
 
 
 @given(seeds, walks, objectives)
@@ -100,7 +102,7 @@ def test_aggregation_keeps_the_objective(seed, walk, objective):
     # The visit rates' own entropy is the one term that depends on what a node is.
     shift = plogp(coarse.flow).sum() - plogp(network.flow).sum()
     expected = codelength(network, modules[groups])
-    assert codelength(coarse, modules) + shift == pytest.approx(expected, abs=1e-9)
+    assert codelength(coarse, modules) + shift == pytest.approx(expected, abs=ROUNDING)
 
 
 @given(seeds)
