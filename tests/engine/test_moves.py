@@ -28,9 +28,9 @@ from ..helpers import (
 pytestmark = ignore_warnings
 
 # At the largest α, log Γ is in the millions, and its last digit is worth 1e-9.
-ROUNDING = 1e-8
+ROUNDING = {"papers": 1e-9, "regularized": 1e-8, "planted": 1e-8, "nested": 1e-9}
 
-objectives = st.sampled_from(["papers", "regularized", "planted", "nested"])
+objectives = st.sampled_from(list(ROUNDING))
 
 
 def case(seed, walk, objective, most=14):
@@ -69,7 +69,7 @@ def test_the_predicted_gain_is_the_best_recomputed_one(seed, walk, objective):
         best = min(
             change_if(network, modules, node, t) for t in range(modules.max() + 2)
         )
-        assert predicted.get(node, 0) == pytest.approx(best, abs=ROUNDING)
+        assert predicted.get(node, 0) == pytest.approx(best, abs=ROUNDING[objective])
 
 
 @given(seeds, walks, objectives)
@@ -81,7 +81,9 @@ def test_moves_made_together_report_their_true_change(seed, walk, objective):
         shifts = rng.integers(1, network.size, len(nodes))
         targets = (partition.modules[nodes] + shifts) % network.size
         expected = change_if(network, partition.modules, nodes, targets)
-        assert partition.move(nodes, targets) == pytest.approx(expected, abs=ROUNDING)
+        assert partition.move(nodes, targets) == pytest.approx(
+            expected, abs=ROUNDING[objective]
+        )
 
 
 @given(seeds, walks, objectives)
@@ -91,7 +93,9 @@ def test_sweeps_save_what_they_say(seed, walk, objective):
     saved = Sweeper(partition, rng).run(5, 0)
     assert saved >= 0
     after = codelength(network, partition.modules)
-    assert after == pytest.approx(codelength(network, modules) - saved, abs=ROUNDING)
+    assert after == pytest.approx(
+        codelength(network, modules) - saved, abs=ROUNDING[objective]
+    )
 
 
 @given(seeds, walks, objectives)
@@ -102,7 +106,9 @@ def test_aggregation_keeps_the_objective(seed, walk, objective):
     # The visit rates' own entropy is the one term that depends on what a node is.
     shift = plogp(coarse.flow).sum() - plogp(network.flow).sum()
     expected = codelength(network, modules[groups])
-    assert codelength(coarse, modules) + shift == pytest.approx(expected, abs=ROUNDING)
+    assert codelength(coarse, modules) + shift == pytest.approx(
+        expected, abs=ROUNDING[objective]
+    )
 
 
 @given(seeds)
