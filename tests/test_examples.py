@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import nx_contentmap as cm
+from nx_contentmap._results.shown import Shown
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -33,6 +34,12 @@ def test_docstrings(name):
     run_doctests(
         doctest.DocTestFinder().find(PUBLIC[name], globs={"cm": cm, "nx": nx, "np": np})
     )
+
+
+def test_docstrings_of_inherited_methods():
+    tests = doctest.DocTestFinder().find(Shown, globs={"cm": cm, "nx": nx})
+    assert sum(bool(test.examples) for test in tests) == 3
+    run_doctests(tests)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

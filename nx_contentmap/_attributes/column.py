@@ -66,6 +66,11 @@ class Matrix:
     labels: Sequence[Any] | None = None  # of the columns
     given: Bools | None = None  # if some nodes have no row, and zeros stand there
 
+    def given_rows(self) -> Bools:
+        """Mark the nodes that have a row, in an array that the caller may change."""
+        everyone = np.ones(len(self.nodes), bool)
+        return everyone if self.given is None else self.given.copy()
+
 
 @dataclass(frozen=True)
 class Column:

@@ -22,7 +22,7 @@ def encode_points(matrix: Matrix, *, geographic: bool) -> Encoded:
         rows = rows.toarray()
     if sparse.issparse(rows):
         return _encode_sparse(matrix, rows)
-    present = _given(matrix)
+    present = matrix.given_rows()
     for block in row_blocks(*rows.shape):
         if (bad := np.isinf(rows[block])).any():
             node, place = np.argwhere(bad)[0]
@@ -65,14 +65,8 @@ def show_place(places: Places, node: int) -> str:
     return f"{latitude} {abs(east):.{digits}f}°{'W' if east < 0 else 'E'}"
 
 
-def _given(matrix: Matrix) -> Bools:
-    if matrix.given is None:
-        return np.ones(len(matrix.nodes), bool)
-    return matrix.given.copy()
-
-
 def _encode_sparse(matrix: Matrix, rows: sparse.sparray) -> Encoded:
-    rows, present = sparse.csr_array(rows, dtype=float, copy=True), _given(matrix)
+    rows, present = sparse.csr_array(rows, dtype=float, copy=True), matrix.given_rows()
     rows.sum_duplicates()
     if (bad := np.isinf(rows.data)).any():
         entry = int(bad.argmax())

@@ -6,9 +6,7 @@ from typing import Any
 
 from scipy import sparse
 
-from .._support.arrays import (
-    Sparse,
-)
+from .._support.arrays import Sparse
 from .._support.errors import check_size, short, warn
 from .._support.extras import is_table
 from .attribute import Attribute

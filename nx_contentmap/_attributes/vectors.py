@@ -107,9 +107,7 @@ def encode_matrix(matrix: Matrix) -> Encoded:
         wide = rows.astype(np.float32) if rows.dtype == np.float16 else rows
         rows = sparse.csr_array(wide, dtype=float)
     rows.sum_duplicates()
-    given = (
-        np.ones(rows.shape[0], bool) if matrix.given is None else matrix.given.copy()
-    )
+    given = matrix.given_rows()
     if not np.isfinite(rows.data).all():
         given[entry_rows(rows)[np.isnan(rows.data)]] = False
         rows = _without_missing_rows(matrix, rows)

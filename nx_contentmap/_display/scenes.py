@@ -37,9 +37,10 @@ class Scene(NamedTuple):
 
 def grouped_nodes(view: View) -> Scene:
     """Give a disc to each set of communities that some node is in."""
-    groups = factorize(map(tuple, view.members.T.tolil().rows))[1]
-    if not view.overlapping:
-        groups[view.members.indices] = np.arange(len(view.sizes)).repeat(view.sizes)
+    homes = view.members.T.tocsr()
+    groups = homes.indices
+    if view.overlapping:
+        groups = factorize(map(tuple, homes.tolil().rows))[1]
     grouped = members(groups, label_count(groups))
     radii, nodes = disc_radii(np.bincount(groups)), np.arange(len(groups))
     communities = np.arange(len(view.sizes))
@@ -105,9 +106,8 @@ def _read_places(view: View, pos: Any) -> tuple[Ints, Floats]:
             )
         elif isinstance(pos, Mapping):
             positions, pos = view.nodes.locate(list(pos)), list(pos.values())
-        places = np.array(
-            getattr(pos, "coords", pos), float
-        )  # an igraph Layout has them
+        # An igraph Layout has `coords`.
+        places = np.array(getattr(pos, "coords", pos), float)
     except (TypeError, ValueError):
         places = np.empty(1)
     if places.size and places.shape != (len(positions), 2):

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .._model.network import Limits, Network
-from .._support.arrays import Ints, components, label_count
+from .._support.arrays import Ints, components, label_count, per_group
 
 FREE = -1
 
@@ -54,11 +54,9 @@ class Constraints:
         if self.fixed is None:
             return True
         labels, homes = self.fixed[self.fixed != FREE], modules[self.fixed != FREE]
-        home_of = np.zeros(label_count(labels), np.intp)
-        home_of[labels] = homes
-        return (home_of[labels] == homes).all() and len(np.unique(home_of)) == len(
-            home_of
-        )
+        home_of = per_group(homes, labels)
+        apart = len(np.unique(home_of)) == len(home_of)
+        return apart and (home_of[labels] == homes).all()
 
     def count_range(self, network: Network) -> tuple[int, int]:
         """Return the fewest and the most modules that the sizes and labels allow."""
@@ -78,8 +76,7 @@ class Constraints:
         sizes, labels = np.bincount(regions), self.labels(len(regions))
         pinned = labels != FREE
         held = np.bincount(labels[pinned])
-        homes = np.zeros(len(held), np.intp)
-        homes[labels[pinned]] = regions[pinned]
+        homes = per_group(regions[pinned], labels[pinned])
         labelled = np.bincount(homes, minlength=len(sizes))
         taken = np.bincount(homes, np.maximum(held, self.min_size), len(sizes)).astype(
             int

@@ -14,10 +14,10 @@ from .._support.arrays import (
     Ints,
     rank_in_run,
     renumber,
-    run_starts,
     sum_by_key,
     sum_by_label,
 )
+from .moves import least_per_row
 from .partition import Partition
 
 
@@ -37,7 +37,7 @@ def gather(partition: Partition) -> tuple[Ints, float]:
     hanging = _hanging(partition)
     guests, hosts = hanging.guests, hanging.hosts
     gains = _gains(partition, hanging)
-    best = np.lexsort((-gains, hosts))[run_starts(hosts)]
+    best = least_per_row(hosts, -gains, partition.network.size)
     best = best[gains[best] > 0]
 
     last_taken = np.full(partition.network.size, -1)

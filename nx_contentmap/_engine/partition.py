@@ -79,9 +79,13 @@ class Partition:
 
     def index_slopes(self, nodes: Ints) -> Floats:
         """Return the bits that a little more enter rate adds to each node's index."""
-        parents = self.network.parents
-        entered = self._entered[parents.of[nodes]] if parents else self._entered
-        return np.log2(np.e * np.maximum(entered, 1e-300))
+        return np.log2(np.e * np.maximum(self._index_above(nodes), 1e-300))
+
+    def _index_above(self, nodes: Ints) -> Floats:
+        """Return how often each node's index codebook is used, or the only one."""
+        if parents := self.network.parents:
+            return self._entered.take(parents.of.take(nodes))
+        return self._entered
 
     def links_of(self, nodes: Ints) -> tuple[Ints, Ints, Floats]:
         """Return the nodes' links: position in `nodes`, neighbour and flow."""
@@ -140,9 +144,7 @@ class Partition:
         entered = entered - before[-1]
         leave_bits, leave_entered = bits.take(own), entered.take(own)
         bits[own], entered[own] = self._alone.take(nodes, axis=1)
-        index = self._entered
-        if network.parents:
-            index = index.take(network.parents.of.take(nodes))
+        index = self._index_above(nodes)
         bits += (leave_bits - plogp(index)).take(rows)
         entered += (leave_entered + index).take(rows)
         bits += plogp(entered)

@@ -89,12 +89,12 @@ def _repair(
 ) -> Ints | None:
     """Cut what is too large or in pieces, merge what is too small or too many."""
     labels = constraints.labels(network.size)
-    modules = _gather(modules, labels)
+    modules = _with_labels_united(modules, labels)
     if constraints.connected and constraints.fixed is not None:
         routed = _route(network, modules, labels, rng)
         if routed is None:
             return None
-        modules, labels = _gather(modules, routed), routed
+        modules, labels = _with_labels_united(modules, routed), routed
     network = replace(constraints, fixed=labels).limited(network)
     modules = _cut(network, modules, labels, constraints, rng)
 
@@ -119,7 +119,7 @@ def _repair(
     return modules if constraints.hold(network, modules) else None
 
 
-def _gather(modules: Ints, labels: Ints) -> Ints:
+def _with_labels_united(modules: Ints, labels: Ints) -> Ints:
     """Move each label's nodes to the module that has most of them, or to a new one."""
     pinned = labels != FREE
     if not pinned.any():
@@ -169,7 +169,7 @@ def _cut(
 
     def finer(parts: Ints, chosen: Bools) -> Ints:
         cut = np.where(chosen, len(modules) + parts, modules)
-        cut = _gather(renumber(cut), labels)
+        cut = _with_labels_united(renumber(cut), labels)
         return pieces(network, cut) if constraints.connected else cut
 
     def grown() -> Ints:

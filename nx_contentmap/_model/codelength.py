@@ -32,6 +32,11 @@ def exit_and_enter(network: Network, rates: Floats) -> tuple[Floats, Floats]:
     return exits, enters
 
 
+def clipped_rates(network: Network, rates: Floats) -> Floats:
+    """Return `exit_and_enter` as two rows, without rounding error below zero."""
+    return np.maximum(exit_and_enter(network, rates), 0)
+
+
 def module_bits(network: Network, rates: Floats) -> tuple[Floats, Floats]:
     """Return each module's own part of the link terms, and its enter rate.
 

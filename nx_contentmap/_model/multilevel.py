@@ -18,7 +18,7 @@ from .._support.arrays import (
     renumber,
     sum_by_label,
 )
-from .codelength import exit_and_enter
+from .codelength import clipped_rates
 from .network import Network
 
 
@@ -37,21 +37,16 @@ def bits_below(network: Network, levels: list[Ints]) -> Floats:
     """
     finer = levels[-1]
     network = network.aggregate(finer)
-    exits, enters = _rates(network)
+    exits, enters = clipped_rates(network, network.rates)
     bits = plogp(exits + network.flow) - plogp(exits)
     for level in reversed(levels[:-1]):
         homes, finer = per_group(level, finer), level
         network = network.aggregate(homes)
         entering, own = sum_by_label(homes, enters), sum_by_label(homes, plogp(enters))
-        exits, enters = _rates(network)
+        exits, enters = clipped_rates(network, network.rates)
         index = plogp(exits + entering) - plogp(exits) - own
         bits = sum_by_label(homes, bits) + np.where(np.bincount(homes) > 1, index, 0)
     return bits
-
-
-def _rates(network: Network) -> tuple[Floats, Floats]:
-    exits, enters = exit_and_enter(network, network.rates)
-    return np.maximum(exits, 0), np.maximum(enters, 0)
 
 
 def is_new(level: Ints, above: Ints) -> Bools:

@@ -28,11 +28,8 @@ _ABOUT_AS_GOOD, _CLEARLY_WORSE = 0.05, 0.2
 # A tenth of a small graph is a noisy sample: hold out further tenths, one at a time,
 # until this many links have had their turn.
 _ENOUGH_HELD_OUT, _MOST_SPLITS = 200, 5
-_TRUSTS = (
-    1,
-    0.7,
-    0.4,
-)  # parts of a fit's predictions; a better one lies near one of these
+# Parts of a fit's predictions; a better one lies near one of these.
+_TRUSTS = (1, 0.7, 0.4)
 _SURE_STRENGTH = 1.0  # two such members link more often than not
 
 

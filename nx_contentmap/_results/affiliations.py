@@ -13,19 +13,19 @@ from .._adapters.partitions import Pairs, pairs_of
 from .._attributes.attribute import Attribute
 from .._display import html
 from .._display.cards import View, counted
-from .._display.explorer import explore
 from .._overlap.cover import belonging, strongest
 from .._overlap.selection import Fit, Setting
 from .._support import checks
 from .._support.arrays import Floats, Ints, Sparse, csr, entry_rows, ratio
 from .._support.extras import node_frame
-from .describing import Describer, summary_frame
+from .describing import Describer
 from .explain import FieldSummary, TopAttribute, summarise
 from .frozen import FrozenDict, Immutable, read_only
+from .shown import Shown
 from .stored import Plain, Stored, attribute_from, plain_attribute, plain_matrix
 
 
-class Affiliations(Immutable, Stored):
+class Affiliations(Immutable, Stored, Shown):
     """Overlapping communities with their explanation, as `cesna` returns them.
 
     It is immutable, and keeps no reference to the graph. Communities are numbered
@@ -194,74 +194,6 @@ class Affiliations(Immutable, Stored):
         return node_frame(
             self._names, {"communities": self._by_node(), **strengths, **names}
         )
-
-    def summary(self) -> Any:
-        """Return a pandas DataFrame with a row per community.
-
-        The columns are a short `label`, the `size`, the share of the `flow`, the
-        `top_attributes` and the `central_members`. An entry such as "jazz (80% vs 10%)"
-        says that 80% of the community has the value, and 10% of all nodes.
-
-        Examples
-        --------
-        >>> G = nx.barbell_graph(5, 0)
-        >>> genres = dict(enumerate(["jazz"] * 5 + ["folk"] * 5))
-        >>> nx.set_node_attributes(G, genres, "genre")
-        >>> result = cm.cesna(G, "genre", num_communities=2, seed=0)
-        >>> sorted(result.summary()["label"])
-        ['folk', 'jazz']
-        """
-        describer = self._describer()
-        return summary_frame(describer.cards(np.arange(describer.members.shape[0])))
-
-    def explore(self) -> Any:
-        """Return a plotly figure in which a click on a community shows its members.
-
-        Its `write_html` saves one file that works without a network.
-
-        Examples
-        --------
-        >>> figure = cm.cesna(nx.barbell_graph(5, 0), num_communities=2).explore()
-        """
-        return explore([self._view()])
-
-    def draw(
-        self,
-        ax: Any = None,
-        *,
-        max_nodes: int = 500,
-        pos: Any = None,
-        labels: Any = None,
-    ) -> Any:
-        """Draw the nodes, with a slice for each of their communities, or else the map.
-
-        The map shows the largest communities, joined by the nodes that they share.
-
-        Parameters
-        ----------
-        ax : matplotlib Axes, optional
-            By default, those of a new figure.
-        max_nodes : int, default 500
-            Larger graphs are drawn as a map, unless `pos` is given.
-        pos : mapping, DataFrame or array, optional
-            An x and a y for each node, as in NetworkX's drawing functions. Nodes
-            without a place are left out.
-        labels : bool or mapping from node to text, optional
-            Which nodes to name: by default the central ones, with True as many as there
-            is room for, and with False none. Communities are always labelled.
-
-        Returns
-        -------
-        matplotlib Axes
-
-        Examples
-        --------
-        >>> ax = cm.cesna(nx.barbell_graph(5, 0), num_communities=2).draw()
-        """
-        from .._display.drawing import draw
-
-        most = checks.whole("max_nodes", max_nodes, least=0)
-        return draw(self._view(), ax, most, pos, labels)
 
     def __repr__(self) -> str:
         return f"<Affiliations: {self._headline()}>"

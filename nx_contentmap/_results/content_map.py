@@ -11,21 +11,21 @@ from .._adapters.base import Nodes, node_sets
 from .._adapters.partitions import Pairs, pairs_of
 from .._display import html
 from .._display.cards import View, counted
-from .._display.explorer import explore
 from .._model.codelength import Terms, link_terms
 from .._model.problem import Problem
 from .._search.confidence import confidence
 from .._support import checks
 from .._support.arrays import Floats, Ints, label_count, members
 from .._support.extras import node_frame
-from .describing import Describer, summary_frame
+from .describing import Describer
 from .explain import FieldSummary, TopAttribute, summarise
 from .frozen import FrozenDict, Immutable
 from .matching import matched_labels
+from .shown import Shown
 from .stored import Plain, Stored, plain_problem, problem_from
 
 
-class ContentMap(Immutable, Stored):
+class ContentMap(Immutable, Stored, Shown):
     """Communities with their explanation, as `content_map` returns them.
 
     It is immutable, and keeps no reference to the graph. Communities are numbered
@@ -212,75 +212,6 @@ class ContentMap(Immutable, Stored):
             **self._describer().node_columns(),
         }
         return node_frame(self._problem.names, columns)
-
-    def summary(self) -> Any:
-        """Return a pandas DataFrame with a row per community.
-
-        The columns are a short `label`, the `size`, the share of the `flow`, the
-        `top_attributes` and the `central_members`. An entry such as "jazz (80% vs 10%)"
-        says that 80% of the community has the value, and 10% of all nodes.
-
-        Examples
-        --------
-        >>> G = nx.barbell_graph(5, 0)
-        >>> genres = dict(enumerate(["jazz"] * 5 + ["folk"] * 5))
-        >>> nx.set_node_attributes(G, genres, "genre")
-        >>> result = cm.content_map(G, "genre", num_communities=2, seed=0)
-        >>> sorted(result.summary()["label"])
-        ['folk', 'jazz']
-        """
-        describer = self._describer()
-        return summary_frame(describer.cards(np.arange(describer.members.shape[0])))
-
-    def explore(self) -> Any:
-        """Return a plotly figure in which a click on a community shows its members.
-
-        Its `write_html` saves one file that works without a network.
-
-        Examples
-        --------
-        >>> figure = cm.content_map(nx.barbell_graph(5, 0), num_communities=2).explore()
-        """
-        return explore([self._view()])
-
-    def draw(
-        self,
-        ax: Any = None,
-        *,
-        max_nodes: int = 500,
-        pos: Any = None,
-        labels: Any = None,
-    ) -> Any:
-        """Draw the nodes, grouped and coloured by community, or for many nodes the map.
-
-        The map shows the communities with the most flow, sized by it and joined by
-        the links between them, with their most central members inside.
-
-        Parameters
-        ----------
-        ax : matplotlib Axes, optional
-            By default, those of a new figure.
-        max_nodes : int, default 500
-            Larger graphs are drawn as a map, unless `pos` is given.
-        pos : mapping, DataFrame or array, optional
-            An x and a y for each node, as in NetworkX's drawing functions. Nodes
-            without a place are left out.
-        labels : bool or mapping from node to text, optional
-            Which nodes to name: by default the central ones, with True as many as there
-            is room for, and with False none. Communities are always labelled.
-
-        Returns
-        -------
-        matplotlib Axes
-
-        Examples
-        --------
-        >>> ax = cm.content_map(nx.karate_club_graph(), "club", seed=0).draw()
-        """
-        from .._display.drawing import draw
-
-        most = checks.whole("max_nodes", max_nodes, least=0)
-        return draw(self._view(), ax, most, pos, labels)
 
     def __repr__(self) -> str:
         return (

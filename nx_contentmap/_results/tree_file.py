@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from .._display.cards import one_line
-from .._model.codelength import exit_and_enter
+from .._model.codelength import clipped_rates
 from .._model.flow import without_loops
 from .._model.multilevel import is_new
 from .._model.network import EXIT
@@ -119,9 +119,7 @@ def _link_lines(problem: Problem, levels: list[Ints], steps: Ints) -> Iterator[s
         parents, ranks = per_group(above, level), per_group(steps[depth], level)
         links = _between_siblings(flow, level, parents, ranks, problem.arcs is not None)
         rates = problem.network.module_rates(above, label_count(above))
-        exits, enters = np.maximum(exit_and_enter(problem.network, rates), 0) * (
-            depth > 0
-        )
+        exits, enters = clipped_rates(problem.network, rates) * (depth > 0)
         children = np.bincount(parents[ranks > 0])
         examples = per_group(np.arange(size), above)
         for module in np.flatnonzero(children).tolist():

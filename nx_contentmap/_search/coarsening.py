@@ -25,9 +25,8 @@ from .embedding import Embedding
 from .fixed_count import count_search, from_start
 
 _SHARP = 0.5  # of the fall from the top of the spectrum to its middle, in one step
-_WIDE = (
-    0.3  # in a spectrum whose top is at most 1; smaller steps hardly show in a graph
-)
+# In a spectrum whose top is at most 1; smaller steps hardly show in a graph.
+_WIDE = 0.3
 _SIGMAS = 2.5  # of the noise in the counts of links between modules
 _TIGHT = 0.1  # of the variance may be left within the groups
 _RESTARTS = 3  # of k-means, which seldom misses clear groups

@@ -12,7 +12,7 @@ import numpy as np
 from .._engine.constraints import Constraints, pieces
 from .._engine.merging import Merger
 from .._engine.repair import enforce
-from .._model.codelength import TOLERANCE, exit_and_enter
+from .._model.codelength import TOLERANCE, clipped_rates
 from .._model.multilevel import bits_below, compact, is_new
 from .._model.network import FLOW, Network, Parents
 from .._support.arrays import (
@@ -78,7 +78,7 @@ class FlowTree:
         parents = old[0]
         network = self._network.among(nodes).within(parents)
         rates = network.module_rates(parents, label_count(parents))
-        exits = np.maximum(exit_and_enter(network, rates)[0], 0)
+        exits = clipped_rates(network, rates)[0]
         network = replace(network, parents=Parents(parents, exits))
 
         fine = self._modules(network)
@@ -100,7 +100,7 @@ class FlowTree:
         while self._may_gain(coarse, homes):
             # To the level above, entering a module is what visiting a node is to it.
             rates = coarse.rates.copy()
-            rates[FLOW] = np.maximum(exit_and_enter(coarse, rates)[1], 0)
+            rates[FLOW] = clipped_rates(coarse, rates)[1]
             groups = self._modules(replace(coarse, rates=rates))
             singles = np.arange(coarse.size)
             flat = bits_below(coarse, [homes, singles])
@@ -114,7 +114,7 @@ class FlowTree:
 
     def _may_gain(self, coarse: Network, homes: Ints) -> bool:
         """Say whether the parents' index codebooks are long enough to try on."""
-        enters = np.maximum(exit_and_enter(coarse, coarse.rates)[1], 0)
+        enters = clipped_rates(coarse, coarse.rates)[1]
         bits = plogp(sum_by_label(homes, enters)) - sum_by_label(homes, plogp(enters))
         return bool(
             bits[np.bincount(homes) > 2].sum() > self._negligible / _SAVED_SHARE

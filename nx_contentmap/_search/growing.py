@@ -30,9 +30,8 @@ _STAGE = 1.5  # the factor by which the count falls before the borders move agai
 _FIRST_SIZE = 4  # nodes in a module, before which its centre is too rough to move by
 _BORDER_STEPS = 4  # a border seldom lies further than this from its place
 _MOVING_SHARE = 0.6  # if all nodes moved at once, neighbours would swap places
-_PULL = (
-    1.5  # nats for a link inside a module: it smooths borders, and yields to content
-)
+# Nats for a link inside a module: it smooths borders, and yields to content.
+_PULL = 1.5
 _CELLS = 1 << 20  # at a time
 
 

@@ -94,7 +94,8 @@ def search(
     goals, counted = plan.goals, plan.constraints.count is not None
     if not goals[0].links.size:
         return [np.empty(0, np.intp) for _ in goals]
-    seeds = seed.spawn(1 + num_trials)[1:]  # as released: seeds keep their results
+    # Using the first stream too would change what every seed gives.
+    seeds = seed.spawn(1 + num_trials)[1:]
     workers = Workers(plan, executor)
     found = workers.map(
         _run,

@@ -208,7 +208,7 @@ def _gathered(
 ) -> Partition:
     """Let nodes take in the modules that hang on them, where only links count."""
     network = partition.network
-    if network.content or network.limits or effort is ONE_ROUND:
+    if network.content or network.limits or np.isinf(effort.round):
         return partition
     for _ in range(_MOST_LEVELS):
         modules, estimate = gather(partition)

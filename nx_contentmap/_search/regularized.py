@@ -7,7 +7,7 @@ import numpy as np
 from .._model.codelength import codelength
 from .._model.evidence import Evidence
 from .._model.network import Network
-from .._support.arrays import Ints, renumber
+from .._support.arrays import Ints, label_count, renumber
 from .clustering import polish
 from .counting import rough_topics
 from .embedding import Embedding, for_groups
@@ -33,7 +33,7 @@ def regularized_search(
     starts = [recursive_search(links, rng)]
     if embedding.by_content is not None:
         topics = rough_topics(embedding)
-        count = int(topics.max()) + 1
+        count = label_count(topics)
         if (
             fits_a_table(evidence, count)
             and bits(topics) < bits(starts[0]) + _WITHIN_REACH

@@ -20,6 +20,6 @@ def pair_by_overlap(first: Ints, second: Ints) -> Ints:
     worth = sparse.hstack(
         [with_data(shared, shared.data + 1), sparse.eye_array(shape[0])], format="csr"
     )
-    worth = with_data(worth, worth.data)
+    worth = with_data(worth, worth.data)  # the matching needs 32-bit indices
     partners = csgraph.min_weight_full_bipartite_matching(worth, maximize=True)[1]
     return np.where(partners < shape[1], partners, -1)

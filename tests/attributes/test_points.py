@@ -1,5 +1,3 @@
-import tracemalloc
-
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -8,6 +6,7 @@ from scipy import sparse
 
 import nx_contentmap as cm
 
+from ..benchmarks.measure import peak_bytes
 from ..helpers import ignore_warnings, with_values
 
 RING = nx.cycle_graph(12)
@@ -68,11 +67,7 @@ def test_bare_coordinates_warn_and_proportions_do_not():
 
 def peak_of(rows):
     links = sparse.eye_array(rows.shape[0], k=1)
-    tracemalloc.start()
-    cm.content_map_equation(links, [range(rows.shape[0])], rows)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
+    return peak_bytes(cm.content_map_equation, links, [range(rows.shape[0])], rows)
 
 
 @ignore_warnings
