@@ -24,6 +24,9 @@ _LEAST_SCALE = 0.05
 # The strengths are the slower to settle, so the weights step once in so many
 # iterations. Where the attributes are sampled, their steps take most of the time.
 _WEIGHTS_EVERY, _SAMPLED_WEIGHTS_EVERY = 2, 4
+# A sample is too noisy for the paper's rule. Its fit stops when the last few samples
+# have added less than this part of all that it has gained.
+_SAMPLES_SETTLED, _LAST_SAMPLES = 0.01, 2
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,11 @@ class Objective:
 
 
 class Ascent:
-    """A fit in progress. Its `value` never falls."""
+    """A fit in progress. Its `value` never falls, except on drawing a new sample.
+
+    A fit to one fixed sample learns that sample's gaps, and can end far worse on all
+    pairs than no communities at all. So each step of the weights draws a new one.
+    """
 
     def __init__(
         self, objective: Objective, strengths: Floats, weights: Floats | None = None
@@ -63,6 +70,7 @@ class Ascent:
         # If most steps were too long, no gain is no sign of rest.
         self._overshot = False
         self._iterations = 0
+        self._unseen: list[float] = []  # the value on each sample, before it is fitted
         self._node_steps = np.ones(len(strengths))
         self._weight_steps = np.ones(width)
         self._rates = self._links.rates(strengths)
@@ -81,18 +89,27 @@ class Ascent:
         return float(self._mix(self._link_part, attributes))
 
     @property
+    def penalty(self) -> float:
+        return float(self._penalty * np.abs(self.weights[:-1]).sum())
+
+    @property
     def value(self) -> float:
-        penalty = self._penalty * np.abs(self.weights[:-1]).sum()
-        return self.log_likelihood - float(penalty)
+        return self.log_likelihood - self.penalty
 
     def run(self, settled: float = SETTLED) -> "Ascent":
         for _ in range(_MOST_ITERATIONS):
             before = self.value
             self.iterate()
-            enough = max(settled * abs(before), _NEGLIGIBLE)
-            if self.value - before <= enough and not self._overshot:
+            if self._has_settled(before, settled):
                 break
         return self
+
+    def _has_settled(self, before: float, settled: float) -> bool:
+        if not (values := self._unseen):
+            enough = max(settled * abs(before), _NEGLIGIBLE)
+            return self.value - before <= enough and not self._overshot
+        lately = max(values) - max(values[:-_LAST_SAMPLES], default=-np.inf)
+        return lately <= max(_SAMPLES_SETTLED * (max(values) - values[0]), _NEGLIGIBLE)
 
     def iterate(self) -> None:
         tick()
@@ -142,9 +159,9 @@ class Ascent:
         their gains. Each node's step length follows its own success.
         """
         links, strengths = self._links, self.strengths
-        gradient = (1 - self._alpha) * links.gradient(strengths, self._rates)
-        gradient += self._alpha * self._pulls
         partners = links.partners(strengths)
+        on_links = links.pulls(strengths, self._rates) - partners
+        gradient = self._mix(on_links, self._pulls)
         step = gradient * (strengths + _LEAST_SCALE) / (partners + 1)
         step = self._node_steps[:, None] * step + _MOMENTUM * self._last_change
         rows = np.clip(strengths + np.clip(step, -1, 1), 0, _STRONGEST)
@@ -168,14 +185,18 @@ class Ascent:
         alpha, weights = self._alpha, self.weights
         penalties = np.append(np.full(len(weights) - 1, self._penalty), 0)[:, None]
 
+        if model.is_sampled:
+            self._attributes = model = model.redrawn()
         fit, gradient, curvature = model.weight_gradient(self.strengths, weights)
+        if model.is_sampled:
+            self._unseen.append(self._mix(self._link_part, fit.sum()) - self.penalty)
         steps = self._weight_steps / (alpha * curvature + 1e-2)
         moved = weights + steps * alpha * gradient
         moved = np.sign(moved) * np.maximum(np.abs(moved) - steps * penalties, 0)
         gain = alpha * (model.by_attribute(self.strengths, moved) - fit)
-        good = gain >= (penalties * (np.abs(moved) - np.abs(weights))).sum(axis=0)
-        self.weights = np.where(good, moved, weights)
-        self._weight_steps = np.clip(
-            self._weight_steps * np.where(good, 1.3, 0.3), 1e-6, 1
-        )
+        gain -= (penalties * (np.abs(moved) - np.abs(weights))).sum(axis=0)
+        self.weights = np.where(gain >= 0, moved, weights)
+        # At rest, rounding error must not shorten a step until it can never move again.
+        factors = np.where(gain >= -_NEGLIGIBLE, 1.3, 0.3)
+        self._weight_steps = np.clip(self._weight_steps * factors, 1e-6, 1)
         self._node_parts, self._pulls = self._attribute_parts(self.strengths)

@@ -18,7 +18,7 @@ from .._support.arrays import (
     Sparse,
     entry_rows,
     keep_entries,
-    sum_by_label,
+    row_sums,
     with_data,
 )
 
@@ -42,8 +42,8 @@ class Part:
 class Rates(NamedTuple):
     """What the model makes of each link."""
 
+    rates: Floats
     chances: Floats
-    log_odds: Floats
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,8 @@ class LinkModel:
 
     def rates(self, strengths: Floats) -> Rates:
         sources, targets, _ = self._once
-        return _rates(self.background + dots(strengths, sources, strengths, targets))
+        rates = self.background + dots(strengths, sources, strengths, targets)
+        return Rates(rates, 1 - np.exp(-rates))
 
     def partners(self, strengths: Floats) -> Floats:
         """Return, for each node, the sum of the rows of all that it is paired with."""
@@ -112,11 +113,13 @@ class LinkModel:
     def log_likelihood(self, strengths: Floats, rates: Rates) -> float:
         """Charge every pair as unlinked, and then correct the links."""
         unlinked = (strengths * self.partners(strengths)).sum() / 2
-        return float(rates.log_odds.sum() - unlinked - self.background * self._pairs)
+        log_odds = rates.rates.sum() + np.log(rates.chances).sum()
+        return float(log_odds - unlinked - self.background * self._pairs)
 
-    def gradient(self, strengths: Floats, rates: Rates) -> Floats:
-        pulls = (1 / rates.chances).take(self._once[2])
-        return with_data(self.links, pulls) @ strengths - self.partners(strengths)
+    def pulls(self, strengths: Floats, rates: Rates) -> Floats:
+        """Return the gradient of the log odds; that of all pairs is `partners` less."""
+        inverses = (1 / rates.chances).take(self._once[2])
+        return with_data(self.links, inverses) @ strengths
 
     def odds_gains(self, steps: Floats, strengths: Floats, rates: Rates) -> Floats:
         """Return the rise in its links' log odds if a node alone took its step.
@@ -125,23 +128,25 @@ class LinkModel:
         """
         left, right = steps.astype(np.float32), strengths.astype(np.float32)
         rises = dots(left, self.sources, right, self._targets)
-        chances = rates.chances.astype(np.float32).take(self._once[2])
-        # The odds, exp(rate) − 1, grow by the factor exp(rise) · (1 + relative).
-        relative = np.expm1(-np.maximum(rises, -80)) * (1 - 1 / chances)
-        rises += np.log1p(np.maximum(relative, -0.999999))
-        return sum_by_label(self.sources, rises, len(steps))
+        before, link = rates.rates.astype(np.float32), self._once[2]
+        after = np.maximum(before.take(link) + rises, np.float32(self.background))
+        # The odds are exp(rate) · chance.
+        rises += np.log(_chances(after) / _chances(before).take(link))
+        return row_sums(with_data(self.links, rises))
 
 
 def dots(left: Floats, rows: Ints, right: Floats, others: Ints) -> Floats:
-    products = np.empty(len(rows), left.dtype)
+    products, ones = np.empty(len(rows), left.dtype), np.ones(left.shape[1], left.dtype)
     step = _CELLS // (2 * left.shape[1] + 1) + 1
     for start in range(0, len(rows), step):
         block = slice(start, start + step)
-        pair = left.take(rows[block], axis=0), right.take(others[block], axis=0)
-        np.einsum("ij,ij->i", *pair, out=products[block])
+        terms = left.take(rows[block], axis=0)
+        terms *= right.take(others[block], axis=0)
+        np.matmul(terms, ones, out=products[block])  # quicker than a sum or einsum
     return products
 
 
-def _rates(rates: Floats) -> Rates:
-    chances = 1 - np.exp(-rates)
-    return Rates(chances, rates + np.log(chances))
+def _chances(rates: Floats) -> Floats:
+    """Return 1 − exp(−rate), as precisely as expm1 does, in a third of the time."""
+    halves = np.tanh(rates / 2)
+    return 2 * halves / (1 + halves)

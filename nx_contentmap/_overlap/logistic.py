@@ -1,17 +1,14 @@
 """The likelihood of the 0/1 attributes, and its gradients.
 
-Most nodes lack most attributes. Where an attribute is rare, only every r-th node that
-lacks it is looked at, and counts r times. Every holder is looked at. So the cost
-follows the values that are present, and not nodes × attributes.
+Every holder of an attribute is looked at, and a `Sample` of the nodes that lack it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from scipy.special import expit
 
 from .._support.arrays import (
     Bools,
@@ -23,23 +20,15 @@ from .._support.arrays import (
     row_sums,
     with_data,
 )
-from .likelihood import FOLDS, Part, dots
+from .likelihood import Part, dots
+from .sample import Block, Sample
 
-_CELLS = 1 << 16  # in a dense block
 # With this many absences for each presence, a sample adds little to the noise of the
 # holders themselves.
 _LACKING_PER_HOLDER, _FEWEST_LOOKED_AT = 4, 64
-_PER_COMMUNITY = 20  # with fewer, a weight would fit the sample's gaps
+_PER_COMMUNITY = 10  # with fewer, a sample could miss a whole community
 _LARGEST_LOGIT = 80  # its exponential fits in single precision
 _FEW_CELLS = 1 << 18  # nodes × attributes; so few are quick enough to take in full
-
-
-class _Block(NamedTuple):
-    nodes: Any  # an index array or a slice
-    attributes: Any
-    logits: Floats
-    counted: Floats  # how much each pair counts
-    weights: Floats  # of these attributes
 
 
 @dataclass(frozen=True)
@@ -55,10 +44,14 @@ class AttributeModel:
     importance: Floats  # of each attribute
     part: Part | None = None
     looked_at: float = np.inf  # the fewest nodes for any attribute
+    draw: int = 0  # which sample
 
     def sampled_for(self, communities: int) -> "AttributeModel":
         fewest = max(_FEWEST_LOOKED_AT, _PER_COMMUNITY * communities)
         return replace(self, looked_at=fewest)
+
+    def redrawn(self) -> "AttributeModel":
+        return replace(self, draw=self.draw + 1)
 
     def restricted(self, part: Part) -> "AttributeModel":
         rows, columns = entry_rows(self.has), self.has.indices
@@ -70,50 +63,60 @@ class AttributeModel:
 
     def by_node(self, strengths: Floats, weights: Floats) -> tuple[Floats, Floats]:
         """Return the log likelihood of each node, and its gradient in the strengths."""
-        inputs, gradient = _with_ones(strengths), self._held(weights)
-        total = np.einsum("ij,ij->i", inputs, gradient)
-        for nodes, _, logits, counted, own in self._blocks(inputs, weights):
-            nats, chances = _logistic(logits, counted)
-            total[nodes] -= nats @ np.ones(nats.shape[1], nats.dtype)
-            gradient[nodes] -= chances @ own.T
+        inputs, outputs = self._in_order(strengths, weights)
+        nats, pulls = np.zeros(len(inputs)), np.zeros_like(inputs)
+        for (attributes, nodes, counts), present in self._blocks():
+            own = outputs[attributes]
+            cells = _Cells(own @ inputs[nodes].T, present)
+            nats[nodes] += counts * cells.nats(axis=0)
+            pulls[nodes] += cells.chances().T @ (counts * own)
+        places = self._sample.node_places
+        held = self.has @ (weights * self.importance).T
+        total = np.einsum("ij,ij->i", strengths, held[:, :-1]) + held[:, -1]
+        total -= nats.take(places)
+        gradient = held - pulls.take(places, axis=0)
         if (rest := self._rest) is not None:
-            nats, chances = _logistic(self._logits(rest, inputs, weights), rest.data)
-            total -= row_sums(with_data(rest, nats))
-            gradient -= with_data(rest, chances) @ weights.T.astype(rest.dtype)
+            cells = self._rest_cells(inputs, outputs)
+            total -= row_sums(self._counted(cells.nats()))
+            gradient -= self._counted(cells.chances()) @ weights.T.astype(rest.dtype)
         return total, gradient[:, :-1]
 
     def by_attribute(self, strengths: Floats, weights: Floats) -> Floats:
         """Return the log likelihood of each attribute."""
-        inputs = _with_ones(strengths)
-        total = (self._holders(inputs) * weights).sum(axis=0)
-        for _, attributes, logits, counted, _ in self._blocks(inputs, weights):
-            total[attributes] -= _column_sums(_softplus(logits) * counted)
-        if (rest := self._rest) is not None:
-            terms = _softplus(self._logits(rest, inputs, weights)) * rest.data
-            total -= row_sums(with_data(rest, terms).T)
+        inputs, outputs = self._in_order(strengths, weights)
+        nats = np.zeros(len(outputs))
+        for (attributes, nodes, counts), present in self._blocks():
+            cells = _Cells(outputs[attributes] @ inputs[nodes].T, present)
+            nats[attributes] += counts * cells.nats(axis=1)
+        total = (self._holders(strengths) * weights).sum(axis=0)
+        total -= nats.take(self._sample.attribute_places)
+        if self._rest is not None:
+            total -= row_sums(self._counted(self._rest_cells(inputs, outputs).nats()).T)
         return total
 
     def weight_gradient(
         self, strengths: Floats, weights: Floats
     ) -> tuple[Floats, Floats, Floats]:
         """Return `by_attribute`, its gradient, and its bend along each weight."""
-        inputs = _with_ones(strengths)
-        gradient, curvature = self._holders(inputs), np.zeros_like(weights)
-        total = (gradient * weights).sum(axis=0)
-        inputs = inputs.astype(self._precision)
-        for nodes, attributes, logits, counted, _ in self._blocks(inputs, weights):
-            nats, chances = _logistic(logits)
-            total[attributes] -= _column_sums(nats * counted)
-            expected, own = chances * counted, inputs[nodes].T
-            gradient[:, attributes] -= own @ expected
-            curvature[:, attributes] += own**2 @ (expected * (1 - chances))
-        if (rest := self._rest) is not None:
-            nats, chances = _logistic(self._logits(rest, inputs, weights))
-            total -= row_sums(with_data(rest, nats * rest.data).T)
-            expected = chances * rest.data
-            gradient -= (with_data(rest, expected).T @ inputs).T
-            curvature += (with_data(rest, expected * (1 - chances)).T @ inputs**2).T
-        return total, gradient, np.maximum(curvature, 0)
+        inputs, outputs = self._in_order(strengths, weights)
+        nats, squares = np.zeros(len(outputs)), inputs**2
+        expected, bend = np.zeros(outputs.shape), np.zeros(outputs.shape)
+        for (attributes, nodes, counts), present in self._blocks():
+            cells = _Cells(outputs[attributes] @ inputs[nodes].T, present)
+            nats[attributes] += counts * cells.nats(axis=1)
+            expected[attributes] += counts * (cells.chances() @ inputs[nodes])
+            bend[attributes] += counts * (cells.variances() @ squares[nodes])
+        places = self._sample.attribute_places
+        nats, expected, bend = nats[places], expected[places], bend[places]
+        if self._rest is not None:
+            cells = self._rest_cells(inputs, outputs)
+            inputs = inputs.take(self._sample.node_places, axis=0)
+            nats += row_sums(self._counted(cells.nats()).T)
+            expected += self._counted(cells.chances()).T @ inputs
+            bend += self._counted(cells.variances()).T @ inputs**2
+        held = self._holders(strengths)
+        total = (held * weights).sum(axis=0) - nats
+        return total, held - expected.T, np.maximum(bend.T, 0)
 
     def base_rates(self) -> Floats:
         """Return each attribute's intercept where there are no communities."""
@@ -122,127 +125,113 @@ class AttributeModel:
 
     @cached_property
     def is_sampled(self) -> bool:
-        return bool((self._strides > 1).any())
+        return bool((self._sample.strides > 1).any())
+
+    @cached_property
+    def _is_large(self) -> bool:
+        return bool(self.has.shape[0] * self.has.shape[1] > _FEW_CELLS)
+
+    @cached_property
+    def _precision(self) -> Any:
+        """The noise of a large table is far above that of single precision."""
+        return np.float32 if self._is_large else np.float64
 
     @cached_property
     def _holder_counts(self) -> Ints:
         return np.bincount(self.has.indices, minlength=self.has.shape[1])
 
-    @cached_property
-    def _by_column(self) -> Sparse:
-        return self.has.T.tocsr()
-
-    def _held(self, weights: Floats) -> Floats:
-        return self.has @ (weights * self.importance).T
-
-    def _holders(self, inputs: Floats) -> Floats:
-        return (self._by_column @ inputs).T * self.importance
+    def _holders(self, strengths: Floats) -> Floats:
+        sums = np.vstack([(self.has.T @ strengths).T, self._holder_counts])
+        return sums * self.importance
 
     @cached_property
-    def _strides(self) -> Ints:
-        """Each attribute's r, as a power of two, so that many share their blocks."""
-        size, width = self.has.shape
-        if size * width <= _FEW_CELLS:
-            return np.ones(width, np.intp)
-        wanted = np.maximum(_LACKING_PER_HOLDER * self._holder_counts, self.looked_at)
-        return 2 ** np.log2(np.maximum(size / wanted, 1)).astype(np.intp)
+    def _sample(self) -> Sample:
+        fewest = self.looked_at if self._is_large else np.inf
+        wanted = np.maximum(_LACKING_PER_HOLDER * self._holder_counts, fewest)
+        return Sample(self.has.shape[0], wanted, self.importance, self.draw)
+
+    def _in_order(self, strengths: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        """Return a row [F_u, 1] per node and W_k per attribute, as sampled."""
+        inputs = np.ones((len(strengths), len(weights)), self._precision)
+        inputs[:, :-1] = strengths.take(self._sample.nodes, axis=0)
+        outputs = weights.T.take(self._sample.attributes, axis=0)
+        return inputs, outputs.astype(self._precision, copy=False)
+
+    def _blocks(self) -> Iterable[tuple[Block, Bools | None]]:
+        # Only a sample is sure to be small enough to keep.
+        return self._make_blocks() if np.isinf(self.looked_at) else self._kept_blocks
 
     @cached_property
-    def _turns(self) -> Ints:
-        """Attribute k looks at node u if k and this are the same modulo its stride."""
-        return np.random.default_rng(0).permutation(self.has.shape[0])
+    def _kept_blocks(self) -> list[tuple[Block, Bools | None]]:
+        return list(self._make_blocks())
+
+    def _make_blocks(self) -> Iterator[tuple[Block, Bools | None]]:
+        """Yield each block and, unless all of its pairs count, which of them do."""
+        sample, part, is_complete = self._sample, self.part, self.known.all()
+        for block in sample.blocks():
+            if is_complete and not part:
+                yield block, None
+                continue
+            nodes = sample.nodes[block.nodes]
+            attributes = sample.attributes[block.attributes]
+            present = self.known[nodes].T[self.fields[attributes]]
+            if part:
+                folds = part.attribute_folds[attributes, None], part.node_folds[nodes]
+                present &= part.has(*folds)
+            yield block, present
 
     @cached_property
     def _rest(self) -> Sparse | None:
         """What each holder has to count beyond the blocks, to count exactly once."""
-        rows, columns = entry_rows(self.has), self.has.indices
-        strides = self._strides[columns]
         if not self.is_sampled:
             return None
-        in_block = (self._turns[rows] - columns) % strides == 0
-        missing = (1 - strides * in_block) * self.importance[columns]
-        return keep_entries(
-            with_data(self.has, missing.astype(self._precision)), strides > 1
-        )
+        rows, columns = entry_rows(self.has), self.has.indices
+        strides = self._sample.strides[columns]
+        missing = 1 - strides * self._sample.covers(rows, columns)
+        missing = (missing * self.importance[columns]).astype(self._precision)
+        return keep_entries(with_data(self.has, missing), strides > 1)
 
     @cached_property
-    def _rest_rows(self) -> Ints:
-        return entry_rows(self._rest).astype(np.intp)
+    def _rest_places(self) -> tuple[Ints, Ints]:
+        assert self._rest is not None
+        nodes = self._sample.node_places[entry_rows(self._rest)]
+        return nodes, self._sample.attribute_places[self._rest.indices]
 
-    def _logits(self, rest: Sparse, inputs: Floats, weights: Floats) -> Floats:
-        left, right = (np.ascontiguousarray(m, rest.dtype) for m in (inputs, weights.T))
-        return dots(left, self._rest_rows, right, rest.indices)
+    def _rest_cells(self, inputs: Floats, outputs: Floats) -> "_Cells":
+        nodes, attributes = self._rest_places
+        return _Cells(dots(inputs, nodes, outputs, attributes), None)
 
-    @cached_property
-    def _layout(self) -> list[tuple[Any, Any, int]]:
-        """The nodes, the attributes and the stride of each block."""
-        layout: list[tuple[Any, Any, int]] = []
-        order, strides = self._turns.argsort(), self._strides
-        keys = strides + np.arange(len(strides)) % strides
-        for key in np.unique(keys).tolist():
-            attributes = np.flatnonzero(keys == key)
-            stride, step = (
-                int(strides[attributes[0]]),
-                max(_CELLS // len(attributes), 8),
-            )
-            nodes = np.sort(order[key - stride :: stride])
-            for start in range(0, len(nodes), step):
-                span = slice(start, start + step)
-                layout.append(
-                    (span if stride == 1 else nodes[span], attributes, stride)
-                )
-        return layout
-
-    @cached_property
-    def _precision(self) -> Any:
-        """A sample's own noise is far above that of single precision."""
-        return np.float32 if self.is_sampled else np.float64
-
-    def _blocks(self, inputs: Floats, weights: Floats) -> Iterator[_Block]:
-        inputs, weights = (
-            m.astype(self._precision, copy=False) for m in (inputs, weights)
-        )
-        for nodes, attributes, stride in self._layout:
-            counted = (self.importance[attributes] * stride).astype(self._precision)
-            if not self._is_complete:
-                counted = counted * self.known[nodes][:, self.fields[attributes]]
-            if part := self.part:
-                folds = part.has(
-                    np.arange(FOLDS)[:, None], part.attribute_folds[attributes]
-                )
-                counted = counted * folds.take(part.node_folds[nodes], axis=0)
-            own = weights.take(attributes, axis=1)
-            yield _Block(nodes, attributes, inputs[nodes] @ own, counted, own)
-
-    @cached_property
-    def _is_complete(self) -> bool:
-        return bool(self.known.all())
+    def _counted(self, values: Floats) -> Sparse:
+        assert self._rest is not None
+        return with_data(self._rest, values * self._rest.data)
 
 
-def _softplus(logits: Floats) -> Floats:
-    if logits.max(initial=0) < _LARGEST_LOGIT:
-        return np.log(1 + np.exp(logits))  # several times faster than logaddexp
-    return np.logaddexp(0, logits)
+class _Cells:
+    """What the model makes of some logits. A cell that is not present gives zeros."""
 
+    def __init__(self, logits: Floats, present: Bools | None) -> None:
+        self._excess = None
+        if logits.max(initial=0) > _LARGEST_LOGIT:
+            self._excess = np.maximum(logits - _LARGEST_LOGIT, 0)
+            np.minimum(logits, _LARGEST_LOGIT, out=logits)
+        self._odds = np.exp(logits, out=logits)
+        if present is not None:
+            self._odds *= present
+            if self._excess is not None:
+                self._excess *= present
+        self._factors = self._odds + 1
 
-def _logistic(logits: Floats, counted: Floats | None = None) -> tuple[Floats, Floats]:
-    """Return the softplus and the sigmoid, each times `counted`."""
-    if logits.max(initial=0) < _LARGEST_LOGIT:
-        chances = np.exp(logits)
-        nats = chances + 1
-        chances /= nats
-        np.log(nats, out=nats)
-    else:
-        nats, chances = np.logaddexp(0, logits), expit(logits)
-    if counted is not None:
-        nats *= counted
-        chances *= counted
-    return nats, chances
+    def chances(self) -> Floats:
+        return self._odds / self._factors
 
+    def variances(self) -> Floats:
+        return self.chances() / self._factors
 
-def _column_sums(table: Floats) -> Floats:
-    return np.ones(len(table), table.dtype) @ table
-
-
-def _with_ones(rows: Floats) -> Floats:
-    return np.column_stack([rows, np.ones(len(rows))])
+    def nats(self, axis: int | tuple[()] = ()) -> Floats:
+        """Return the cost of lacking the attribute, summed along `axis`."""
+        # One logarithm of a product is several times faster than one of each factor.
+        with np.errstate(over="ignore"):
+            nats = np.log(self._factors.prod(axis))
+        if nats.max(initial=0) == np.inf:
+            nats = np.log(self._factors).sum(axis)
+        return nats if self._excess is None else nats + self._excess.sum(axis)

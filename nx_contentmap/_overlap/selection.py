@@ -20,8 +20,9 @@ L1_PENALTIES = (0.1, 1.0)
 MOST_CELLS = 200_000_000  # nodes × communities
 # Each about a fifth above the last, since nearer counts predict alike.
 _COUNTS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 25, 30, 36, 45, 56, 70, 85, 100)
-# Counts are tried so many at a time, whatever the executor, so it changes no result.
-_WAVE = 4
+# So many counts beyond the best are tried, all at once whatever the executor, so that
+# it changes no result.
+_AHEAD = 4
 _ROUGHLY_SETTLED = 2e-4  # the order of the counts is clear long before a fit settles
 # Within this part of the best gain over no communities, a count is about as good.
 _ABOUT_AS_GOOD, _CLEARLY_WORSE = 0.05, 0.2
@@ -117,12 +118,10 @@ def _splits(objective: Objective, rng: np.random.Generator) -> list[_Split]:
 def _choose_count(workers: Workers, most: int, alpha: float, penalty: float) -> int:
     counts = [0, *(count for count in _COUNTS if count <= max(most, 1))]
     found: list[_Score] = []
-    while len(found) < len(counts):
-        wave = counts[len(found) : len(found) + _WAVE]
+    chosen = 0
+    while wave := counts[len(found) : chosen + 1 + _AHEAD]:
         found += workers.map(_held_out, [Setting(k, alpha, penalty) for k in wave])
         chosen = _smallest_good(found)
-        if len(found) - chosen > _WAVE:
-            break
     return counts[chosen]
 
 
@@ -156,7 +155,7 @@ def _held_out(job: _Job, setting: Setting) -> _Score:
         total += _tempered(held_out.links, fit.strengths)
         if held_out.attributes and trained.attributes:
             # The same sample serves every count, so that its noise cancels out.
-            model = held_out.attributes.sampled_for(FOLDS * _WAVE)
+            model = held_out.attributes.sampled_for(_COUNTS[-1])
             flat = np.zeros_like(fit.weights)
             flat[-1] = trained.attributes.base_rates()
             total += max(
@@ -197,10 +196,6 @@ def _under(objective: Objective, setting: Setting) -> Objective:
 
 
 def _result(setting: Setting, ascent: Ascent) -> Fit:
-    return Fit(
-        setting,
-        ascent.strengths,
-        ascent.weights,
-        ascent.value,
-        ascent.exact_log_likelihood(),
-    )
+    likelihood = ascent.exact_log_likelihood()
+    value = likelihood - ascent.penalty
+    return Fit(setting, ascent.strengths, ascent.weights, value, likelihood)

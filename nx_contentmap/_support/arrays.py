@@ -62,7 +62,7 @@ def entry_rows(matrix: Sparse) -> Ints:
     return rows.repeat(np.diff(matrix.indptr))
 
 
-def run_starts(values: Ints) -> Bools:
+def run_starts(values: Ints | Floats) -> Bools:
     """Mark the first element of every run of equal values."""
     first = np.empty(len(values), bool)
     first[:1] = True

@@ -10,8 +10,10 @@ from scipy import sparse
 from nx_contentmap._overlap.fit import Ascent, Objective
 from nx_contentmap._overlap.likelihood import LinkModel, Part
 from nx_contentmap._overlap.logistic import AttributeModel
-from nx_contentmap._overlap.seeding import seed_costs
+from nx_contentmap._overlap.seeding import seed_costs, start
+from nx_contentmap._support.arrays import used_columns
 
+from ..benchmarks.datasets import planted
 from ..helpers import blocks, seeds
 
 SIZE, WIDTH, COUNT = 16, 7, 3
@@ -79,7 +81,7 @@ def test_gradients_match_finite_differences(seed, held_out):
     links, attributes = objective.links, objective.attributes
     pairs = [
         (
-            links.gradient(strengths, links.rates(strengths)),
+            links.pulls(strengths, links.rates(strengths)) - links.partners(strengths),
             slopes(lambda F: link_likelihood(links, F), strengths),
         ),
         (
@@ -132,7 +134,9 @@ def test_a_sample_of_absences_stands_for_all_of_them():
     model, strengths, weights = rare_attributes()
     sampled = model.sampled_for(2)
     cells = sum(
-        block.logits.size for block in sampled._blocks(np.ones((2000, 3)), weights)
+        (block.nodes.stop - block.nodes.start)
+        * (block.attributes.stop - block.attributes.start)
+        for block, _ in sampled._blocks()
     )
     assert cells < 8 * model.has.nnz
     estimate = sampled.log_likelihood(strengths, weights)
@@ -152,3 +156,68 @@ def test_the_samples_gradients_are_its_own(monkeypatch):
         model.sampled_for(2).weight_gradient(strengths, weights)[1] * along_w
     ).sum()
     assert rise / 2 == pytest.approx(expected, rel=1e-4)
+
+
+def all_pairs_likelihood(model, strengths, weights):
+    logits = strengths @ weights[:-1] + weights[-1]
+    terms = model.has.toarray() * logits - np.logaddexp(0, logits)
+    counted = model.known[:, model.fields] * model.importance
+    if part := model.part:
+        counted *= part.has(part.node_folds[:, None], part.attribute_folds)
+    return terms * counted
+
+
+def test_samples_are_right_on_average_with_gaps_shares_and_held_out_pairs():
+    model, strengths, weights = rare_attributes()
+    rng, fields = np.random.default_rng(2), np.arange(300) % 2
+    known = rng.random((2000, 2)) < 0.7
+    has = sparse.csr_array(model.has.toarray() * known[:, fields])
+    part = Part(rng.integers(10, size=2000), rng.integers(10, size=300), False)
+    model = AttributeModel(has, known, fields, 0.5 + fields).restricted(part)
+    exact = all_pairs_likelihood(model, strengths, weights).sum(axis=0)
+    assert model.by_attribute(strengths, weights) == pytest.approx(exact, rel=1e-5)
+
+    sample, estimates = model.sampled_for(2), []
+    for _ in range(60):
+        sample = sample.redrawn()
+        estimates.append(sample.by_attribute(strengths, weights))
+    assert estimates[0] != pytest.approx(exact, rel=0.02)
+    assert np.mean(estimates, axis=0) == pytest.approx(exact, rel=0.02)
+
+
+@pytest.mark.parametrize("scale", [30, 1000])
+def test_large_logits_do_not_overflow(scale):
+    objective, strengths, weights = case(0, held_out=False)
+    model, weights = objective.attributes, scale * weights
+    exact = all_pairs_likelihood(model, strengths, weights)
+    assert model.by_node(strengths, weights)[0] == pytest.approx(exact.sum(axis=1))
+    assert model.by_attribute(strengths, weights) == pytest.approx(exact.sum(axis=0))
+
+
+def test_a_sampled_fit_is_as_good_on_all_pairs_as_on_its_sample():
+    links, words, _ = planted(1500, group_size=150, degree=2, vocabulary=3000)
+    has = used_columns(sparse.csr_array(words > 0, dtype=float))[0]
+    width = has.shape[1]
+    model = AttributeModel(
+        has, np.ones((1500, 1), bool), np.zeros(width, int), np.ones(width)
+    )
+    strengths = start(links, seed_costs(links), 10, np.random.default_rng(0))
+    fit = Ascent(Objective(LinkModel(links), model, 0.5), strengths)
+    first = fit.exact_log_likelihood()
+    fit.run()
+    assert fit.exact_log_likelihood() - first > 0.8 * (fit.log_likelihood - first) > 0
+
+
+@given(seeds)
+def test_a_lone_step_gains_what_its_screening_says(seed):
+    objective, strengths, _ = case(seed)
+    links, rng = objective.links, np.random.default_rng(seed)
+    steps = strengths * rng.choice([-1, 0, 0.5], strengths.shape)
+    said = links.odds_gains(steps, strengths, links.rates(strengths))
+    said -= (steps * links.partners(strengths)).sum(axis=1)
+    before = link_likelihood(links, strengths)
+    true = [
+        link_likelihood(links, strengths + steps * alone[:, None]) - before
+        for alone in np.eye(SIZE)
+    ]
+    assert said == pytest.approx(true, abs=1e-4)
