@@ -48,12 +48,16 @@ class Sweeper:
         self._ranks = np.full(partition.network.size, -1, np.int32)
         self._spare: Ints = np.empty(0, np.intp)
 
-    def run(self, sweeps: int, negligible: float) -> float:
-        """Sweep until a sweep's gain is negligible, and return the bits saved."""
+    def run(self, sweeps: int, negligible: float, *, growing: bool = False) -> float:
+        """Sweep until a sweep's gain is negligible, and return the bits saved.
+
+        While `growing` from single nodes, even the smallest first sweep has two
+        batches, so that the second can join the modules that the first has begun.
+        """
         saved = 0.0
         for sweep in range(sweeps):
             gain = 0.0
-            for batch in self._batches(first=sweep == 0):
+            for batch in self._batches(halved=growing and sweep == 0):
                 tick()
                 self._unsettled[batch] = False
                 moves = self._propose(batch)
@@ -64,13 +68,13 @@ class Sweeper:
                 break
         return saved
 
-    def _batches(self, *, first: bool) -> Iterator[Ints]:
+    def _batches(self, *, halved: bool) -> Iterator[Ints]:
         """Take a random half of the nodes, then the rest, each in memory order."""
         if limits := self._partition.network.limits:
             self._unsettled[limits.pinned] = False
         nodes = self._unsettled.nonzero()[0]
         halves: tuple[Ints, ...] = (nodes,)
-        if first or self._work.take(nodes).sum() > _SMALLEST_BATCH:
+        if halved or self._work.take(nodes).sum() > _SMALLEST_BATCH:
             early = self._rng.random(len(nodes)) < 0.5
             halves = nodes.compress(early), nodes.compress(~early)
         for half in halves:
@@ -192,7 +196,7 @@ def grow_modules(
     """Return the modules that so many sweeps make of single nodes."""
     # Ties go to the lowest module number, so the numbers are drawn at random.
     partition = Partition(network, rng.permutation(network.size))
-    Sweeper(partition, rng).run(sweeps, negligible)
+    Sweeper(partition, rng).run(sweeps, negligible, growing=True)
     return renumber(partition.modules)
 
 

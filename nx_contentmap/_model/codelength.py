@@ -51,6 +51,15 @@ def module_bits(network: Network, rates: Floats) -> tuple[Floats, Floats]:
     return plogp(exits + rates[FLOW]) - exit_bits - enter_bits, enters
 
 
+def bits_by_module(network: Network, modules: Ints) -> tuple[Floats, Floats]:
+    """Return `module_bits` of a partition, with each module's content added."""
+    count = label_count(modules)
+    bits, enters = module_bits(network, network.module_rates(modules, count))
+    if network.content:
+        bits += network.content.aggregate(modules, count).bits_by_row()
+    return bits, enters
+
+
 def link_terms(network: Network, modules: Ints) -> tuple[float, float]:
     """Return the bits of the index codebook and of the module codebooks."""
     if not network.size:

@@ -18,6 +18,7 @@ from .._support.arrays import (
     entry_rows,
     members,
     plogp,
+    repeat_rows,
     scale_rows,
     sum_columns,
 )
@@ -87,6 +88,10 @@ class Content:
         """Multiply each node's content by its factor."""
         values = scale_rows(self.values, factors)
         return replace(self, values=values, totals=self.totals * factors)
+
+    def repeated(self, count: int) -> "Content":
+        values = repeat_rows(self.values, count)
+        return replace(self, values=values, totals=np.tile(self.totals, count))
 
     def aggregate(self, modules: Ints, count: int) -> "Content":
         values = members(modules, count) @ self.values

@@ -17,8 +17,9 @@ from .._support.arrays import (
     label_count,
     per_group,
     renumber,
+    repeat_rows,
+    scale_rows,
     sum_columns,
-    with_data,
 )
 from .content import Content
 
@@ -114,12 +115,25 @@ class Network:
             renumber(self.parents.of) if self.parents else np.zeros(self.size, np.intp)
         )
 
-    def slowed(self, factor: float) -> "Network":
-        """Return the network at `factor` times its Markov time."""
+    def slowed(self, factors: Floats) -> "Network":
+        """Multiply each node's Markov time by a factor, which linked nodes share."""
         rates = self.rates.copy()
-        rates[self.crossing] *= factor
+        rates[self.crossing] *= factors
+        return replace(self, links=scale_rows(self.links, factors), rates=rates)
+
+    def repeated(self, count: int) -> "Network":
+        """Return unlinked copies of a network without limits, one after another.
+
+        Each has index codebooks of its own, so none changes what is best for another.
+        """
+        homes, exits = self.parents or (np.zeros(self.size, np.intp), np.zeros(1))
+        homes = (homes + len(exits) * np.arange(count)[:, None]).ravel()
         return replace(
-            self, links=with_data(self.links, self.links.data * factor), rates=rates
+            self,
+            links=repeat_rows(self.links, count, shift=self.size),
+            rates=np.tile(self.rates, count),
+            content=self.content and self.content.repeated(count),
+            parents=Parents(homes, np.tile(exits, count)),
         )
 
     def without_content(self) -> "Network":

@@ -170,6 +170,15 @@ def spread_rows(rows: Sparse, positions: Ints, size: int) -> Sparse:
     return csr(rows.data, rows.indices, indptr, rows.shape[1])
 
 
+def repeat_rows(rows: Sparse, count: int, shift: int = 0) -> Sparse:
+    """Stack copies of the rows, each `shift` columns to the right of the last."""
+    steps = np.arange(count)[:, None]
+    indices = (rows.indices + shift * steps).ravel()
+    indptr = np.append(0, rows.indptr[1:] + rows.nnz * steps)
+    width = rows.shape[1] + shift * (count - 1)
+    return csr(np.tile(rows.data, count), indices, indptr, width)
+
+
 def scale_rows(matrix: Sparse, factors: Floats) -> Sparse:
     """Multiply each row by its factor."""
     return with_data(matrix, matrix.data * factors.repeat(np.diff(matrix.indptr)))

@@ -111,9 +111,15 @@ def test_seeds_are_as_in_networkx():
 
 def test_more_trials_never_code_worse():
     G = nx.grid_2d_graph(15, 15)
-    bits = [cm.content_map(G, num_trials=n, seed=0).codelength for n in (1, 3, 8)]
-    assert bits[0] >= bits[1] >= bits[2]
-    assert bits[0] > bits[2]
+    one, three, eight = np.array(
+        [
+            [cm.content_map(G, num_trials=n, seed=seed).codelength for seed in range(3)]
+            for n in (1, 3, 8)
+        ]
+    )
+    assert (one >= three).all()
+    assert (three >= eight).all()
+    assert (one > eight).any()
 
 
 @pytest.mark.parametrize("method", ["recursive", "bottom_up", "top_down"])

@@ -1,4 +1,5 @@
 import tracemalloc
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -6,12 +7,22 @@ import pytest
 
 import nx_contentmap as cm
 from nx_contentmap._model.codelength import codelength
+from nx_contentmap._model.network import Parents
+from nx_contentmap._search.plain.copies import _bits_by_copy
 from nx_contentmap._search.plain.crossover import cross
+from nx_contentmap._support.arrays import cut_by
 
 from ..benchmarks import datasets
 from ..benchmarks.measure import infomap_search
 from ..benchmarks.shapes import SHAPES
-from ..helpers import blocks, ignore_warnings, needs_data, network_of, random_case
+from ..helpers import (
+    blocks,
+    ignore_warnings,
+    needs_data,
+    network_of,
+    random_case,
+    random_modules,
+)
 
 pytestmark = ignore_warnings
 
@@ -36,6 +47,40 @@ def test_against_exhaustive_search(walk):
     assert min(gaps) > -1e-9
     assert np.mean(np.array(gaps) < 1e-9) >= 0.9
     assert max(gaps) < 0.05
+
+
+@pytest.mark.parametrize("walk", [None, "nodes", "other_nodes", "links"])
+@pytest.mark.parametrize("seed", range(4))
+def test_copies_are_ranked_by_their_own_code_lengths(walk, seed):
+    links, content, options = random_case(seed, walk)
+    network, rng = network_of(links, content, **options), np.random.default_rng(seed)
+    if seed % 2:
+        homes = np.arange(network.size) % 2
+        network = replace(network.within(homes), parents=Parents(homes, rng.random(2)))
+    apart = [cut_by(network.whole(), random_modules(rng, len(links))) for _ in range(3)]
+    owners = np.arange(3).repeat(network.size)
+    modules = cut_by(owners, np.concatenate(apart))
+    together = _bits_by_copy(network.repeated(3), modules, owners)
+    alone = [codelength(network, each) for each in apart]
+    assert np.diff(together) == pytest.approx(np.diff(alone), abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "G",
+    [
+        nx.karate_club_graph(),
+        nx.grid_2d_graph(12, 12),
+        nx.balanced_tree(2, 6),
+        nx.barabasi_albert_graph(150, 2, seed=1),
+        nx.barabasi_albert_graph(600, 2, seed=1),
+    ],
+    ids=str,
+)
+def test_small_graphs_code_as_well_as_infomaps(G):
+    links = nx.to_scipy_sparse_array(G, dtype=float)
+    ours = [cm.content_map(links, seed=seed).codelength for seed in range(8)]
+    theirs = [infomap_search(links, seed)[1].codelength for seed in range(8)]
+    assert np.mean(ours) < 1.001 * np.mean(theirs)
 
 
 def test_a_planted_partition_is_recovered():

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..._model.codelength import module_bits
+from ..._model.codelength import bits_by_module
 from ..._model.network import Network
-from ..._support.arrays import Floats, Ints, label_count, renumber
+from ..._support.arrays import Ints, label_count, renumber
 
 
 def cross(network: Network, first: Ints, second: Ints) -> Ints:
@@ -15,8 +15,8 @@ def cross(network: Network, first: Ints, second: Ints) -> Ints:
     A region is a least set of nodes that is made of whole modules in both. Regions
     interact through the index codebook alone, which is taken as linear here.
     """
-    first_bits, first_enters = _bits_and_enters(network, first)
-    second_bits, second_enters = _bits_and_enters(network, second)
+    first_bits, first_enters = bits_by_module(network, first)
+    second_bits, second_enters = bits_by_module(network, second)
     slope = np.log2(np.e * max(first_enters.sum(), second_enters.sum(), 1e-300))
     changes = np.append(
         -first_bits - slope * first_enters, second_bits + slope * second_enters
@@ -28,11 +28,3 @@ def cross(network: Network, first: Ints, second: Ints) -> Ints:
     regions = csgraph.connected_components(overlaps, directed=False)[1]
     better = np.bincount(regions, changes) < 0
     return renumber(np.where(better[regions[first]], second, first))
-
-
-def _bits_and_enters(network: Network, modules: Ints) -> tuple[Floats, Floats]:
-    count = label_count(modules)
-    bits, enters = module_bits(network, network.module_rates(modules, count))
-    if network.content:
-        bits += network.content.aggregate(modules, count).bits_by_row()
-    return bits, enters

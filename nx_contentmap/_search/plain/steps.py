@@ -1,0 +1,75 @@
+"""The plain search's steps. Each changes a partition and returns the bits saved."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._engine.partition import Partition
+from ..._engine.sweeps import Sweeper, grow_modules
+from ..._model.codelength import TOLERANCE
+from ..._model.objective import FEW_NODES
+from ..._support.arrays import Ints, label_count, per_group, renumber
+
+# Guards against crawling. The gains in `Effort` nearly always end a loop sooner.
+MOST_SWEEPS, MOST_LEVELS = 12, 50
+NEARLY_ALL = 0.9  # of the nodes
+
+
+class Effort(NamedTuple):
+    """Gains, in bits, that are too small to go on for."""
+
+    sweep: float
+    level: float
+    round: float
+
+
+THOROUGH = Effort(TOLERANCE, TOLERANCE, 1e-4)
+
+
+def move_nodes(partition: Partition, rng: np.random.Generator, effort: Effort) -> float:
+    # Teleportation ties unlinked modules too, but it tells only among a few large ones.
+    network = partition.network
+    anywhere = (
+        bool(network.teleported) and network.size <= FEW_NODES and not network.parents
+    )
+    return Sweeper(partition, rng, anywhere=anywhere).run(MOST_SWEEPS, effort.sweep)
+
+
+def move_groups(
+    partition: Partition, groups: Ints, rng: np.random.Generator, effort: Effort
+) -> float:
+    """Move these groups of nodes, then the modules that they form, and so on."""
+    network, saved = partition.network, 0.0
+    owners: Ints = np.arange(network.size)
+    for _ in range(MOST_LEVELS):
+        owners = groups[owners]
+        coarse = partition.network.aggregate(groups)
+        partition.regroup(coarse, per_group(partition.modules, groups))
+        are_modules = partition.sizes.max() == 1
+        gain = move_nodes(partition, rng, effort)
+        saved += gain
+        if are_modules and gain <= effort.level:
+            break
+        groups = renumber(partition.modules)
+    partition.regroup(network, partition.modules[owners])
+    return saved
+
+
+def one_round(
+    partition: Partition,
+    rng: np.random.Generator,
+    effort: Effort,
+    *,
+    by_content: bool = False,
+) -> float:
+    """Move submodules and modules, and then single nodes."""
+    inside = partition.network.within(partition.modules)
+    submodules = grow_modules(
+        inside if by_content else inside.without_content(), rng, 1
+    )
+    if label_count(submodules) > NEARLY_ALL * inside.size and effort is not THOROUGH:
+        # Those are the single nodes, who have settled.
+        submodules = renumber(partition.modules)
+    gain = move_groups(partition, submodules, rng, effort)
+    # The nodes had settled, so they have a reason to move only if something else did.
+    return gain + move_nodes(partition, rng, effort) if gain > effort.sweep else gain
