@@ -13,6 +13,8 @@ from .logistic import AttributeModel
 SETTLED = 1e-5  # the paper's stopping rule: a gain under 0.001%
 # On a small graph that rule would chase gains that no sample could tell from none.
 _NEGLIGIBLE = 0.05
+# On a large graph it would stop at once: seeds gain little until they begin to spread.
+_SPREADING = 10  # iterations
 _MOST_ITERATIONS, _HALVINGS = 1000, 20  # guards, which a sound fit never reaches
 _SUFFICIENT = 0.25  # of what the nodes would gain, each on its own
 _STRONGEST = 100.0  # a clique's strengths would otherwise grow for ever
@@ -106,7 +108,8 @@ class Ascent:
 
     def _has_settled(self, before: float, settled: float) -> bool:
         if not (values := self._unseen):
-            enough = max(settled * abs(before), _NEGLIGIBLE)
+            has_spread = self._iterations >= _SPREADING
+            enough = max(has_spread * settled * abs(before), _NEGLIGIBLE)
             return self.value - before <= enough and not self._overshot
         lately = max(values) - max(values[:-_LAST_SAMPLES], default=-np.inf)
         return lately <= max(_SAMPLES_SETTLED * (max(values) - values[0]), _NEGLIGIBLE)

@@ -35,6 +35,13 @@ def test_planted_communities_and_their_attributes_are_recovered(count):
         assert set(weights.argsort()[-3:]) == {top.value for top in tops} == expected
 
 
+@needs_data
+def test_a_few_small_seeds_spread_over_a_large_graph():
+    links = datasets.load("pages").links
+    result = cm.cesna(links, num_communities=4, seed=0)
+    assert len(result.unassigned) < links.shape[0] / 2
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_no_community_starts_across_an_overlap_and_swallows_two(seed):
     links, features, truth = datasets.planted_overlap(8, 30, 6, inside=0.5, seed=seed)
