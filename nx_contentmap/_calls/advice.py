@@ -111,6 +111,7 @@ def _warn_of_scale(problem: Problem, modules: Ints, by_content: bool) -> None:
         lever = " or a higher content_weight" if problem.attributes else ""
         warn(
             f"The search put all {total:,} linked nodes in one community. To split it, "
-            f"pass num_communities='auto' or a number, a markov_time below 1{lever}.",
+            "pass num_communities='auto' or a number, or a markov_time below "
+            f"1{lever}.",
             ScaleWarning,
         )
