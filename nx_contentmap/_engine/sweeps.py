@@ -69,15 +69,16 @@ class Sweeper:
         return saved
 
     def _batches(self, *, halved: bool) -> Iterator[Ints]:
-        """Take a random half of the nodes, then the rest, each in memory order."""
+        """Take a random half of the nodes and then the rest, unless they are few."""
         if limits := self._partition.network.limits:
             self._unsettled[limits.pinned] = False
         nodes = self._unsettled.nonzero()[0]
-        halves: tuple[Ints, ...] = (nodes,)
-        if halved or self._work.take(nodes).sum() > _SMALLEST_BATCH:
-            early = self._rng.random(len(nodes)) < 0.5
-            halves = nodes.compress(early), nodes.compress(~early)
-        for half in halves:
+        if not halved and self._work.take(nodes).sum() <= _SMALLEST_BATCH:
+            if len(nodes):
+                yield nodes
+            return
+        early = self._rng.random(len(nodes)) < 0.5
+        for half in nodes.compress(early), nodes.compress(~early):  # in memory order
             for block in blocks(self._work.take(half), _LARGEST_BATCH):
                 yield half[block]
 

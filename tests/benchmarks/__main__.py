@@ -13,6 +13,7 @@ BENCHMARKS = {
     "peers": speed.from_networkx,
     "loading": speed.loading,
     "weak": speed.weak_spots,
+    "egos": speed.ego_networks,
     "sequential": speed.sequential,
     "quality": quality.real_classes,
     "beyond": quality.beyond_words,

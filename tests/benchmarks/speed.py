@@ -83,6 +83,26 @@ def weak_spots():
     print_table("links alone", columns)
 
 
+def ego_networks():
+    links, words, _ = load("pages")
+    degrees = np.diff(links.indptr)
+    columns = {}
+    for fewest, most in ((10, 29), (30, 79), (80, 199)):
+        centres = np.flatnonzero((fewest <= degrees + 1) & (degrees + 1 <= most))
+        ratios = []
+        for centre in np.random.default_rng(0).choice(centres, 30, replace=False):
+            nodes = np.append(centre, links[[centre]].indices)
+            ego = links[nodes][:, nodes]
+            calls = {"links": search(ego), "content": search(ego, words[nodes])}
+            ratios.append([run[0] for run in beside_infomap(ego, calls, 1)[1].values()])
+        alone, both = np.median(ratios, axis=0)
+        columns[f"{fewest} to {most} nodes"] = {
+            "links alone": f"{alone:.1f}",
+            "with content": f"{both:.1f}",
+        }
+    print_table("time ÷ Infomap's", columns)
+
+
 def sequential():
     links, features, _ = load("citeseer")
     calls = {m: search(links, features, method=m) for m in ("bottom_up", "top_down")}

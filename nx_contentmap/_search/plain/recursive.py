@@ -66,6 +66,7 @@ def improve(
     gain = move_nodes(partition, rng, effort)
     # Early too, or these modules merge one by one into larger ones that no move undoes.
     partition = _gathered(partition, rng, effort)
+    gathered = partition.modules.copy()
     for number in range(_MOST_ROUNDS):
         # Submodules are only proposals. On all but small graphs, the links alone make
         # as good ones, without any look-up of content.
@@ -74,7 +75,8 @@ def improve(
         # Where the gains fall steeply, the next one is not worth a round.
         if gain * np.clip(gain / max(before, TOLERANCE), _STEEPEST, 1) <= effort.round:
             break
-    partition = _gathered(partition, rng, effort)
+    if (partition.modules != gathered).any():
+        partition = _gathered(partition, rng, effort)
     modules = renumber(partition.modules)
     return modules if network.limits else _against_components(network, modules)
 
