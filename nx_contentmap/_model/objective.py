@@ -11,7 +11,7 @@ from .content import Content
 from .evidence import Evidence, naming_cost
 from .network import Network
 
-FEW_NODES = 32  # among so few, one module is often nearly the best
+FEW_NODES = 32  # so few hold little evidence, and are cheap to try in every module
 
 
 @dataclass(frozen=True)

@@ -106,9 +106,10 @@ def constrained(
     constraints: Constraints,
     rng: np.random.Generator,
 ) -> Ints:
-    """Make a search's result meet constraints that have no count, and search on."""
-    if constraints.hold(network.links, modules):
-        return modules
+    """Make modules meet the constraints that they break, and search on.
+
+    The constraints have no count.
+    """
     limits = replace(constraints, min_size=1, connected=False)
     if not limits.hold(network.links, modules):
         modules = enforce(network, likeness, modules, limits, rng)
