@@ -7,7 +7,7 @@ from .._model.evidence import Evidence
 from .._model.objective import Objective, Papers
 from .._model.problem import Problem
 from .._model.selection import FORCING_WEIGHT
-from .._search.plain.steps import NEARLY_ALL
+from .._search.plain.recursive import NEARLY_ALL
 from .._support.arrays import Ints
 from .._support.errors import ScaleWarning, listing, note, warn
 

@@ -15,8 +15,8 @@ from .._results.hierarchy import Hierarchy
 from .._search.batches import aligned
 from .._search.count.choose import choose_grouping
 from .._search.count.points import Embedding
+from .._search.plain.recursive import NEARLY_ALL
 from .._search.plain.starts import lumps_of
-from .._search.plain.steps import NEARLY_ALL
 from .._search.tree.plan import TreePlan, search_tree
 from .._support import checks
 from .._support.arrays import Ints, largest_first

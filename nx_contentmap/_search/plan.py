@@ -24,6 +24,7 @@ from .count.refine import fits_a_table
 from .count.search import count_search, settled
 from .plain.bottom_up import bottom_up_search
 from .plain.recursive import (
+    NEARLY_ALL,
     constrained,
     is_settled,
     is_small,
@@ -31,7 +32,6 @@ from .plain.recursive import (
     resume,
 )
 from .plain.starts import lumps_of
-from .plain.steps import NEARLY_ALL
 from .plain.top_down import top_down_search
 from .regularized import regularized_search
 

@@ -20,7 +20,7 @@ from ..._support.arrays import (
     sum_by_label,
 )
 from .starts import cut_by_category, is_one_category
-from .steps import MOST_SWEEPS, THOROUGH, Effort, move_groups, move_nodes, one_round
+from .steps import MOST_SWEEPS, Effort, move_groups, move_nodes, one_round
 
 # The copies take turns at these factors on the Markov time. Some splits gain only
 # together, and so do some merges; at a shorter or a longer time, the first one gains on
@@ -28,7 +28,6 @@ from .steps import MOST_SWEEPS, THOROUGH, Effort, move_groups, move_nodes, one_r
 _TIMES = (1, 0.7, 1.5)
 _MOST_COPIES = 9
 _ENTRIES = 5000  # stored links in all copies; beyond it, their arithmetic shows
-_VALUES_PER_LINK = 4  # so many cost as much as a link, since few moves look them up
 _SETTLED = 2e-2  # bits a copy; only the best one is worth polishing
 
 
@@ -36,18 +35,15 @@ def best_of_copies(
     network: Network, rng: np.random.Generator, start: Ints | None = None
 ) -> Ints:
     """Search each copy on its links at some Markov time, and then as it really is."""
-    values = network.content.values.nnz if network.content else 0
-    affordable = _ENTRIES // (network.links.nnz + values // _VALUES_PER_LINK)
-    count = min(max(affordable, len(_TIMES)), _MOST_COPIES)
+    count = min(max(_ENTRIES // network.links.nnz, len(_TIMES)), _MOST_COPIES)
     copies = network.repeated(count)
     owners = np.arange(count).repeat(network.size)
+    effort = Effort(_SETTLED * count, _SETTLED * count, np.inf)
 
     shifted = copies.without_content().slowed(np.resize(_TIMES, count)[owners])
     if start is None:
-        effort = Effort(_SETTLED * count, _SETTLED * count, np.inf)
         modules = grow_modules(shifted, rng, MOST_SWEEPS, effort.sweep)
-    else:  # only small gains are left
-        effort = THOROUGH
+    else:
         partition = Partition(shifted, cut_by(owners, np.tile(start, count)))
         move_nodes(partition, rng, effort)
         one_round(partition, rng, effort)

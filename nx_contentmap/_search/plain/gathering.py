@@ -36,8 +36,6 @@ def gather(partition: Partition) -> tuple[Ints, float]:
     """
     hanging = _hanging(partition)
     guests, hosts = hanging.guests, hanging.hosts
-    if not len(hosts):
-        return renumber(partition.modules), 0.0
     gains = _gains(partition, hanging)
     best = least_per_row(hosts, -gains, partition.network.size)
     best = best[gains[best] > 0]

@@ -22,7 +22,7 @@ from ..._support.arrays import (
 from .copies import best_of_copies
 from .gathering import gather
 from .starts import first_start, without_lumps
-from .steps import MOST_LEVELS, NEARLY_ALL, THOROUGH, Effort, move_nodes, one_round
+from .steps import MOST_LEVELS, THOROUGH, Effort, move_nodes, one_round
 
 _MOST_ROUNDS = 20
 # Below this many links a search takes milliseconds, so it can afford to be thorough.
@@ -30,6 +30,7 @@ _SMALL = 2000
 # Among more nodes than this, the best of a few searches is seldom right everywhere.
 _LUCKY = 200
 _STEEPEST = 0.5  # of a round's gain; the next round may always gain so much
+NEARLY_ALL = 0.9  # of the nodes
 
 # A round that gains under a thousandth of a typical code length is the last.
 _ON_LINKS = Effort(2e-3, 5e-3, 5e-3)

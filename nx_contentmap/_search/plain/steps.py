@@ -8,11 +8,10 @@ from ..._engine.partition import Partition
 from ..._engine.sweeps import Sweeper, grow_modules
 from ..._model.codelength import TOLERANCE
 from ..._model.objective import FEW_NODES
-from ..._support.arrays import Ints, label_count, per_group, renumber
+from ..._support.arrays import Ints, per_group, renumber
 
 # Guards against crawling. The gains in `Effort` nearly always end a loop sooner.
 MOST_SWEEPS, MOST_LEVELS = 12, 50
-NEARLY_ALL = 0.9  # of the nodes
 
 
 class Effort(NamedTuple):
@@ -67,9 +66,6 @@ def one_round(
     submodules = grow_modules(
         inside if by_content else inside.without_content(), rng, 1
     )
-    if label_count(submodules) > NEARLY_ALL * inside.size and effort is not THOROUGH:
-        # Those are the single nodes, who have settled.
-        submodules = renumber(partition.modules)
     gain = move_groups(partition, submodules, rng, effort)
     # The nodes had settled, so they have a reason to move only if something else did.
     return gain + move_nodes(partition, rng, effort) if gain > effort.sweep else gain
