@@ -232,6 +232,14 @@ def aucs():
     return Labelled(layers, None, np.array(truth))
 
 
+def with_table(name):
+    """A graph with a whole table of categories and numbers, less its class."""
+    table = pd.read_csv(DATA / "tables" / name / "nodes.csv", index_col="id")
+    pairs = pd.read_csv(DATA / "tables" / name / "edges.csv").to_numpy()
+    truth = table.pop("class").factorize()[0]
+    return Labelled(simple(from_pairs(*pairs.T, len(table))), table, truth)
+
+
 LOADERS = {
     "cora": lambda: _undirected("cora"),
     "citeseer": lambda: _undirected("citeseer"),
@@ -253,15 +261,23 @@ BEYOND_WORDS = {
     "merfish": lambda: tissue("merfish_04"),
     "acm_two_mode": _acm_two_mode,
 }
+TABLES = ("caltech", "haverford", "nba", "counties", "parliament", "yeast", "companies")
+HINTED = ("caltech_hinted", "cora_hinted", "dblp_hinted")
 
 
 @cache
 def load(name):
+    if name in TABLES + HINTED:
+        return with_table(name)
+    if name in ("bladder", "wisconsin"):
+        return _undirected(name)
     return (LOADERS | BEYOND_WORDS)[name]()
 
 
 def as_passed(features):
-    """The attributes and options of a user's call: words by tf-idf, or points."""
+    """The attributes and options of a user's call: a table, words, or points."""
+    if isinstance(features, pd.DataFrame):
+        return {"attributes": features}
     if sparse.issparse(features):
         return {"attributes": features, "tfidf": True}
     return {"attributes": cm.Points(features)}
