@@ -3,10 +3,10 @@
 import numpy as np
 
 from .._engine.constraints import Constraints
-from .._model.evidence import Evidence
-from .._model.objective import Objective, Papers
-from .._model.problem import Problem
-from .._model.selection import FORCING_WEIGHT
+from .._inputs.problem import Problem
+from .._inputs.selection import FORCING_WEIGHT
+from .._objectives.likelihood import JointLikelihood
+from .._objectives.objective import ContentMapObjective, Objective
 from .._search.plain.recursive import NEARLY_ALL
 from .._support.arrays import Ints
 from .._support.errors import ScaleWarning, listing, note, warn
@@ -48,10 +48,10 @@ def _unused(problem: Problem, content_weight: float) -> str:
     return f"the attribute{'s' if names[1:] else ''} {listing(names)}" if names else ""
 
 
-def warn_if_no_structure(surplus: float, evidence: Evidence) -> None:
-    if evidence.size < SIZEABLE or surplus > 0:
+def warn_if_no_structure(penalized_gain: float, likelihood: JointLikelihood) -> None:
+    if likelihood.size < SIZEABLE or penalized_gain > 0:
         return
-    if not any(test.is_found or test.has_groups for test in evidence.relevances):
+    if not any(test.is_found or test.has_groups for test in likelihood.relevances):
         warn(
             "The search found no structure beyond what a random graph "
             "would show, so these communities may mean nothing. Attributes on which "
@@ -60,11 +60,14 @@ def warn_if_no_structure(surplus: float, evidence: Evidence) -> None:
         )
 
 
-def warn_if_by_chance(modules: Ints, evidence: Evidence) -> None:
+def warn_if_by_chance(modules: Ints, likelihood: JointLikelihood) -> None:
     """The map equation finds modules in any sparse graph, a random one too."""
-    links = evidence.with_fields([])
+    links = likelihood.with_fields([])
     # Modules that pay for their naming twice over need no costlier test.
-    if links.surplus(modules) < links.gain(modules) / 2 and not links.has_structure:
+    if (
+        links.penalized_gain(modules) < links.gain(modules) / 2
+        and not links.has_structure
+    ):
         warn_if_no_structure(0, links)
 
 
@@ -73,11 +76,13 @@ def warn_of_sizes(
 ) -> None:
     if constraints.fixed is not None:
         return
-    is_plain = isinstance(objective, Papers)
+    is_plain = isinstance(objective, ContentMapObjective)
     if constraints.count is not None:
         _warn_of_a_giant(modules, constraints.count, is_plain)
     elif constraints.min_size == 1 and constraints.max_size is None:
-        has_content = isinstance(objective, Papers) and objective.content is not None
+        has_content = (
+            isinstance(objective, ContentMapObjective) and objective.content is not None
+        )
         _warn_of_scale(problem, modules, has_content and objective.content_weight > 0)
 
 

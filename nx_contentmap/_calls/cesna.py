@@ -11,7 +11,7 @@ from .._adapters.base import Wanted
 from .._attributes.reading import read_attributes
 from .._overlap.binary import binary_attributes, binary_links
 from .._overlap.cover import belonging
-from .._overlap.fit import Objective
+from .._overlap.fit import AffiliationObjective
 from .._overlap.likelihood import LinkModel
 from .._overlap.selection import (
     ATTRIBUTE_WEIGHTS,
@@ -29,7 +29,7 @@ from .advice import FEW
 from .naming import read_titles
 from .parameters import with_parameters
 from .reading import LARGEST_FACTOR, Reading, open_graph
-from .request import Effort
+from .request import RunOptions
 
 _PARAMETERS = """
     G : NetworkX graph, igraph.Graph, or square numpy or SciPy matrix
@@ -117,10 +117,10 @@ def cesna_communities(
     [{0, 1, 2, 3, 4, 5}, {5, 6, 7, 8, 9}]
     """
     model = _Model(num_communities, attribute_weight, l1_penalty, min_size)
-    effort = Effort(num_trials, seed, executor, progress)
+    run = RunOptions(num_trials, seed, executor, progress)
     reading = Reading(weight, directed, node_names=node_names)
     graph = open_graph(G, attributes, reading, community_attribute)
-    result = _fit(graph, attributes, reading, model, effort)
+    result = _fit(graph, attributes, reading, model, run)
     communities = graph.cover(result.communities)
     if community_attribute is not None:
         graph.write(community_attribute, result._labels())
@@ -165,10 +165,10 @@ def cesna(
     {'loner'}
     """
     model = _Model(num_communities, attribute_weight, l1_penalty, min_size)
-    effort = Effort(num_trials, seed, executor, progress)
+    run = RunOptions(num_trials, seed, executor, progress)
     reading = Reading(weight, directed, node_names=node_names)
     graph = open_graph(G, attributes, reading, community_attribute)
-    result = _fit(graph, attributes, reading, model, effort)
+    result = _fit(graph, attributes, reading, model, run)
     if community_attribute is not None:
         graph.write(community_attribute, result._labels())
     return result
@@ -184,7 +184,7 @@ class _Model(NamedTuple):
 
 
 def _fit(
-    graph: Adapter, attributes: Any, reading: Reading, model: _Model, effort: Effort
+    graph: Adapter, attributes: Any, reading: Reading, model: _Model, run: RunOptions
 ) -> Affiliations:
     count = _count(model.num_communities, len(graph.nodes))
     alphas = _choices("attribute_weight", model.attribute_weight, ATTRIBUTE_WEIGHTS, 1)
@@ -192,12 +192,12 @@ def _fit(
     min_size = checks.whole("min_size", model.min_size)
     if reading.directed:
         raise ValueError("CESNA's links have no direction. Leave out directed=True.")
-    streams = checks.seed_sequence(effort.seed)
+    streams = checks.seed_sequence(run.seed)
 
     if isinstance(graph.graph, dict):
         raise TypeError("CESNA takes one kind of link. Pass a single graph or matrix.")
 
-    with one_warning(), progress_bar(effort.progress, "Fitting", None):
+    with one_warning(), progress_bar(run.progress, "Fitting", None):
         weights = graph.kinds(Wanted(reading.weight), None)[None].weights
         fields, aside = read_attributes(attributes, graph, weights, zeros_count=True)
         titles = read_titles(graph, attributes, reading.node_names)
@@ -209,14 +209,14 @@ def _fit(
         )
         binary, values = binary_attributes(fields)
         fit = select_and_fit(
-            Objective(LinkModel(links), binary, alphas[0]),
+            AffiliationObjective(LinkModel(links), binary, alphas[0]),
             count,
             alphas,
             penalties,
             min_size=min_size,
-            num_trials=int(effort.num_trials),
+            num_trials=int(run.num_trials),
             seed=streams,
-            executor=effort.executor,
+            executor=run.executor,
         )
     if count and (left := fit.strengths.shape[1]) < count:
         warn(

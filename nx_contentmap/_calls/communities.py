@@ -17,7 +17,7 @@ from .reading import (
     open_graph,
     read_problem,
 )
-from .request import Effort, Request, run_search
+from .request import Request, RunOptions, run_search
 
 
 @with_parameters()
@@ -117,7 +117,7 @@ def content_map_communities(
         connected=connected,
         fixed=fixed,
         initial_partition=initial_partition,
-        effort=Effort(num_trials, seed, executor, progress),
+        run=RunOptions(num_trials, seed, executor, progress),
     )
     graph = open_graph(G, attributes, reading, community_attribute)
     [result] = run_search(graph, attributes, [content_weight], reading, request)
@@ -199,7 +199,7 @@ def content_map(
         connected=connected,
         fixed=fixed,
         initial_partition=initial_partition,
-        effort=Effort(num_trials, seed, executor, progress),
+        run=RunOptions(num_trials, seed, executor, progress),
     )
     graph = open_graph(G, attributes, reading, community_attribute)
     [result] = run_search(graph, attributes, [content_weight], reading, request)

@@ -10,13 +10,13 @@ import numpy as np
 
 from .._adapters.partitions import is_group
 from .._engine.constraints import Constraints
-from .._model.problem import Problem
+from .._inputs.problem import Problem
 from .._results.hierarchy import Hierarchy
 from .._search.batches import aligned
 from .._search.count.choose import choose_grouping
-from .._search.count.points import Embedding
+from .._search.count.embedder import Embedder
 from .._search.plain.recursive import NEARLY_ALL
-from .._search.plain.starts import lumps_of
+from .._search.plain.starts import giant_modules
 from .._search.tree.plan import TreePlan, search_tree
 from .._support import checks
 from .._support.arrays import Ints, largest_first
@@ -37,7 +37,7 @@ from .reading import (
     open_graph,
     read_problem,
 )
-from .request import Effort, size_constraints
+from .request import RunOptions, size_constraints
 
 
 @with_parameters("""
@@ -121,23 +121,23 @@ def content_map_hierarchy(
         batch=batch,
         node_names=node_names,
     )
-    effort = Effort(num_trials, seed, executor, progress)
+    run = RunOptions(num_trials, seed, executor, progress)
     graph = open_graph(G, attributes, reading)
     constraints = size_constraints(min_size, max_size, connected)
     counts = _counts(num_communities, len(graph.nodes))
     streams = checks.seed_sequence(seed)
-    with one_warning(), progress_bar(effort.progress, "Searching", int(num_trials)):
+    with one_warning(), progress_bar(run.progress, "Searching", int(num_trials)):
         problem = read_problem(graph, attributes, reading, signed=True)
         factor = check_content_weight(
             problem, 1 if content_weight is None else content_weight
         )
         plan = _plan(problem, factor, counts, constraints)
         levels = search_tree(plan, int(num_trials), streams, executor)
-        if plan.embedding is None and problem.network.size >= SIZEABLE:
+        if plan.embedder is None and problem.network.size >= SIZEABLE:
             if other := _past_a_lump(problem, levels, factor, constraints):
                 levels = search_tree(other, int(num_trials), streams, executor)
             else:
-                warn_if_by_chance(levels[0], problem.evidence)
+                warn_if_by_chance(levels[0], problem.likelihood)
         problem = with_fields_left_out(problem, factor)
     return Hierarchy(problem, list(map(largest_first, levels)), factor)
 
@@ -165,18 +165,18 @@ def _plan(
     constraints.check(network.links)
     if not network.size:
         return plan
-    evidence = problem.useful_evidence(content_weight)
-    if counts is None and not (evidence.fields or evidence.has_negative):
+    likelihood = problem.search_likelihood(content_weight)
+    if counts is None and not (likelihood.fields or likelihood.has_negative):
         return plan
-    embedding = aligned(evidence)
-    grouping = choose_grouping(embedding, coarsest=True)
-    plan = replace(plan, embedding=embedding, grouping=grouping)
+    embedder = aligned(likelihood)
+    grouping = choose_grouping(embedder, coarsest=True)
+    plan = replace(plan, embedder=embedder, grouping=grouping)
     if isinstance(counts, list):
         replace(plan.inner, count=counts[0]).check(network.links)
         replace(constraints, count=counts[-1]).check(network.links)
         return replace(plan, counts=counts, ends=True)
     if not isinstance(counts, int):
-        warn_if_no_structure(grouping.surplus, embedding.evidence)
+        warn_if_no_structure(grouping.penalized_gain, embedder.likelihood)
         counts = plan.inner.nearest_count(network.links, grouping.count)
     replace(plan.inner, count=counts).check(network.links)
     return replace(plan, counts=[counts])
@@ -192,16 +192,16 @@ def _past_a_lump(
 
     Hubs, or links between all pairs, hide groups from the random walk.
     """
-    if not lumps_of(problem.network, levels[-1]).any():
+    if not giant_modules(problem.network, levels[-1]).any():
         return None
-    evidence = problem.useful_evidence(content_weight)
-    grouping = choose_grouping(embedding := Embedding(evidence), coarsest=True)
-    is_whole = np.bincount(levels[-1]).max() >= NEARLY_ALL * evidence.size
-    if grouping.surplus <= max(evidence.surplus(levels[0]), 0) or not (
+    likelihood = problem.search_likelihood(content_weight)
+    grouping = choose_grouping(embedder := Embedder(likelihood), coarsest=True)
+    is_whole = np.bincount(levels[-1]).max() >= NEARLY_ALL * likelihood.size
+    if grouping.penalized_gain <= max(likelihood.penalized_gain(levels[0]), 0) or not (
         grouping.clear or is_whole
     ):
         return None
-    plan = TreePlan(problem.network, constraints, embedding, grouping)
+    plan = TreePlan(problem.network, constraints, embedder, grouping)
     return replace(
-        plan, counts=[plan.inner.nearest_count(evidence.links, grouping.count)]
+        plan, counts=[plan.inner.nearest_count(likelihood.links, grouping.count)]
     )

@@ -10,9 +10,9 @@ from .._adapters import Adapter, adapt
 from .._adapters.base import Wanted, checked_weights, says_names
 from .._attributes.column import Column
 from .._attributes.reading import read_attributes
-from .._model.flow import Walk, flow_network
-from .._model.kinds import Kind, summed_weights, weighed
-from .._model.problem import Problem
+from .._inputs.kinds import Kind, summed_weights, weighed
+from .._inputs.problem import Problem
+from .._objectives.flow import Walk, flow_network
 from .._support import checks
 from .._support.arrays import Floats, Ints
 from .._support.errors import listing, note, short

@@ -8,12 +8,16 @@ from typing import Any
 from .._adapters import Adapter
 from .._adapters.partitions import read_partition, read_start
 from .._engine.constraints import FREE, Constraints, Unmet
-from .._model.objective import Likelihood, Papers, Regularized
-from .._model.problem import Problem
+from .._inputs.problem import Problem
+from .._objectives.objective import (
+    ContentMapObjective,
+    LikelihoodObjective,
+    RegularizedObjective,
+)
 from .._results.content_map import ContentMap
 from .._search.batches import aligned
 from .._search.count.choose import choose_grouping
-from .._search.count.points import Embedding
+from .._search.count.embedder import Embedder
 from .._search.plain.bottom_up import MOST_NODES_FOR_ALL_PAIRS
 from .._search.plan import Goal, Method, Plan, search
 from .._support import checks
@@ -31,7 +35,7 @@ from .reading import Reading, check_content_weight, read_problem
 
 
 @dataclass(frozen=True)
-class Effort:
+class RunOptions:
     """How often to search, where, and whether to show it."""
 
     num_trials: int
@@ -57,7 +61,7 @@ class Request:
     connected: bool
     fixed: Any
     initial_partition: Any
-    effort: Effort
+    run: RunOptions
 
     @property
     def is_regularized(self) -> bool:
@@ -92,7 +96,7 @@ class Request:
                 "regularized. Leave out either method or regularized."
             )
         warm = self.initial_partition is not None
-        if self.effort.num_trials > 1 and (self.method == "bottom_up" or warm):
+        if self.run.num_trials > 1 and (self.method == "bottom_up" or warm):
             raise ValueError(
                 f"method={self.method!r} has nothing random in it"
                 f"{' after initial_partition' if warm else ''}, so every trial would "
@@ -125,9 +129,9 @@ def run_search(
     """Return the result for each content weight."""
     if reading.batch is not None:
         request = request.for_batches()
-    effort, num_trials = request.effort, int(request.effort.num_trials)
+    run, num_trials = request.run, int(request.run.num_trials)
     constraints = _constraints(graph, request)
-    streams = checks.seed_sequence(effort.seed)
+    streams = checks.seed_sequence(run.seed)
     start = None
     if request.initial_partition is not None:
         start = read_start(request.initial_partition, graph)
@@ -136,7 +140,7 @@ def run_search(
     if request.method != "recursive" or request.is_regularized:
         warm_starts = 0
     tasks = len(content_weights) * num_trials + warm_starts
-    with one_warning(), progress_bar(effort.progress, "Searching", tasks):
+    with one_warning(), progress_bar(run.progress, "Searching", tasks):
         signed = request.is_regularized and request.num_communities is not None
         problem = read_problem(graph, attributes, reading, signed=signed)
         constraints.check(problem.network.links)
@@ -147,16 +151,16 @@ def run_search(
         if checks.is_auto(request.num_communities) and graph.nodes:
             plan = _with_chosen_count(plan)
         try:
-            found = search(plan, num_trials, streams, effort.executor)
+            found = search(plan, num_trials, streams, run.executor)
         except Unmet:
             if plan.grouping is None:
                 raise
             # The count was only our own suggestion, and the limits need another.
             plan = replace(plan, constraints=constraints)
-            found = search(plan, num_trials, streams, effort.executor)
+            found = search(plan, num_trials, streams, run.executor)
         if request.is_regularized:
             most = max(1 if weight is None else weight for weight in content_weights)
-            has_plain = problem.batches is None and not problem.evidence.has_negative
+            has_plain = problem.batches is None and not problem.likelihood.has_negative
             problem = with_fields_left_out(problem, most, has_plain=has_plain)
         elif list(content_weights) == [None]:
             note_noisy_fields(problem)
@@ -192,21 +196,26 @@ def _goal(problem: Problem, content_weight: float | None, request: Request) -> G
         weight, factor = _weight_for_count(problem) if counted else 1.0, 1.0
     links = problem.network
     if not (counted or regularized):
-        return Goal(Papers(links, weight, problem.content))
-    evidence = problem.useful_evidence(factor if regularized else float(factor > 0))
+        return Goal(ContentMapObjective(links, weight, problem.content))
+    likelihood = problem.search_likelihood(factor if regularized else float(factor > 0))
     if not regularized:
-        return Goal(Papers(links, weight, problem.content), Embedding(evidence))
-    if not (counted or evidence.fields):
-        return Goal(Papers(links, weight, None))
-    kind, embedding = Likelihood if counted else Regularized, aligned(evidence)
-    return Goal(kind(links, weight, embedding.evidence), embedding)
+        return Goal(
+            ContentMapObjective(links, weight, problem.content), Embedder(likelihood)
+        )
+    if not (counted or likelihood.fields):
+        return Goal(ContentMapObjective(links, weight, None))
+    kind, embedder = (
+        LikelihoodObjective if counted else RegularizedObjective,
+        aligned(likelihood),
+    )
+    return Goal(kind(links, weight, embedder.likelihood), embedder)
 
 
 def _with_chosen_count(plan: Plan) -> Plan:
-    objective, embedding = max(plan.goals, key=lambda g: g.objective.content_weight)
-    assert embedding is not None
-    grouping = choose_grouping(embedding)
-    warn_if_no_structure(grouping.surplus, embedding.evidence)
+    objective, embedder = max(plan.goals, key=lambda g: g.objective.content_weight)
+    assert embedder is not None
+    grouping = choose_grouping(embedder)
+    warn_if_no_structure(grouping.penalized_gain, embedder.likelihood)
     count = plan.constraints.nearest_count(objective.links.links, grouping.count)
     constraints = replace(plan.constraints, count=count)
     return replace(plan, constraints=constraints, grouping=grouping)

@@ -11,7 +11,7 @@ from .._support.checks import Count, Seed
 from .._support.errors import short
 from .parameters import with_parameters
 from .reading import Reading, Teleportation, open_graph
-from .request import Effort, Request, run_search
+from .request import Request, RunOptions, run_search
 
 
 @with_parameters("""
@@ -96,7 +96,7 @@ def content_weight_sweep(
         connected=connected,
         fixed=fixed,
         initial_partition=initial_partition,
-        effort=Effort(num_trials, seed, executor, progress),
+        run=RunOptions(num_trials, seed, executor, progress),
     )
     graph = open_graph(G, attributes, reading)
     return Sweep(run_search(graph, attributes, weights, reading, request))

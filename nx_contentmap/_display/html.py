@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._attributes.attribute import Aside, Attribute
-from .._model.codelength import Terms
+from .._objectives.codelength import Terms
 from .cards import Branch, Card, Trait, View, clipped, colour, counted, percent
 
 _MOST_ROWS, _MOST_TRAITS = 10, 3

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csgraph
 
-from .._model.network import Network
+from .._objectives.network import Network
 from .._support.arrays import (
     Bools,
     Ints,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._model.content import Content
+from .._objectives.content import Content
 from .._support.arrays import Floats, Ints, blocks, row_entries, sum_columns
 from .table import MassTable
 

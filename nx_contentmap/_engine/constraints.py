@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .._model.network import Limits, Network
+from .._objectives.network import Limits, Network
 from .._support.arrays import Ints, Sparse, components, label_count, per_group, pieces
 
 FREE = -1

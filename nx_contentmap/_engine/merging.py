@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.content import Content
-from .._model.network import Network
+from .._objectives.content import Content
+from .._objectives.network import Network
 from .._support.arrays import (
     Bools,
     Floats,
@@ -43,16 +43,16 @@ class Merger:
     def __init__(
         self,
         network: Network,
-        likeness: Content | None,
+        raw_content: Content | None,
         modules: Ints,
         *,
         connected: bool = False,
     ) -> None:
-        """`likeness` is unweighted content, which places the modules without flow."""
+        """`raw_content` is not scaled by flow, so it places modules without flow."""
         self.network = network
         self.modules: Ints = np.arange(network.size)
         self._connected = connected
-        self._values = likeness.values if likeness and not connected else None
+        self._values = raw_content.values if raw_content and not connected else None
         self._join(renumber(modules))
 
     def merge_to(self, count: int) -> None:
@@ -111,13 +111,13 @@ class Merger:
         """Make about `most` of the movers' cheapest merges; say if any was made."""
         tick()
         network = self.network
-        partners, likeness = self._most_alike(movers)
+        partners, raw_content = self._most_alike(movers)
         if network.limits:
             self._pair_off_the_queues(movers, partners)
         # A module without flow costs nothing anywhere, so likeness alone places it.
         idle = network.isolated[movers] & self._may_merge(movers, partners)
         if idle.any() and not self._connected:
-            movers, partners, costs = movers[idle], partners[idle], -likeness[idle]
+            movers, partners, costs = movers[idle], partners[idle], -raw_content[idle]
         elif self._can_price_all_pairs(movers):
             everyone = np.tile(np.arange(network.size), (len(movers), 1))
             (partners, costs), most = (
@@ -193,9 +193,9 @@ class Merger:
         # With nothing in common, those without flow pair off, and then small ones do.
         by_size = np.lexsort((np.bincount(self.modules), ~self.network.isolated))
         partners = _paired(by_size, movers)
-        likeness = np.zeros(len(movers))
+        raw_content = np.zeros(len(movers))
         if self._values is None or not self._values.nnz:
-            return partners, likeness
+            return partners, raw_content
         units = unit_sparse_rows(self._values)
         holders, rows = units.T.tocsr(), units[movers]
         if np.diff(holders.indptr)[rows.indices].sum() > _ALL_COSINES:
@@ -207,8 +207,8 @@ class Merger:
             best = least_per_row(owners, -cosines.data, cosines.shape[0])
             best = best[cosines.data[best] > 0]
             partners[block][owners[best]] = cosines.indices[best]
-            likeness[block][owners[best]] = cosines.data[best]
-        return partners, likeness
+            raw_content[block][owners[best]] = cosines.data[best]
+        return partners, raw_content
 
 
 def _strongest(rows: Sparse) -> Sparse:
@@ -230,24 +230,26 @@ def stars(first: Ints, second: Ints, network: Network) -> Ints:
     size = network.size
     wanted = np.bincount(np.append(first, second), minlength=size)
     swap = wanted[first] > wanted[second]
-    movers, hosts = np.where(swap, second, first), np.where(swap, first, second)
+    movers, anchors = np.where(swap, second, first), np.where(swap, first, second)
     # Precedence by cost would let a chain of rising costs merge one pair a round.
     ranks = np.random.default_rng(0).permutation(len(movers))
     moving, hosting = np.full((2, size), len(movers))
     np.minimum.at(moving, movers, ranks)
-    np.minimum.at(hosting, hosts, ranks)
+    np.minimum.at(hosting, anchors, ranks)
     going = (
-        (ranks == moving[movers]) & (ranks < hosting[movers]) & (ranks < moving[hosts])
+        (ranks == moving[movers])
+        & (ranks < hosting[movers])
+        & (ranks < moving[anchors])
     )
-    movers, hosts = movers[going], hosts[going]
+    movers, anchors = movers[going], anchors[going]
     if limits := network.limits:
         fit = within_quota(
-            hosts, limits.max_load - limits.loads[hosts], limits.loads[movers]
+            anchors, limits.max_load - limits.loads[anchors], limits.loads[movers]
         )
         fit &= within_quota(
-            hosts, 1.0 - limits.pinned[hosts], limits.pinned[movers].astype(float)
+            anchors, 1.0 - limits.pinned[anchors], limits.pinned[movers].astype(float)
         )
-        movers, hosts = movers[fit], hosts[fit]
+        movers, anchors = movers[fit], anchors[fit]
     groups = np.arange(size)
-    groups[movers] = hosts
+    groups[movers] = anchors
     return renumber(groups)

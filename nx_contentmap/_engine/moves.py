@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.codelength import TOLERANCE
+from .._objectives.codelength import TOLERANCE
 from .._support.arrays import Bools, Floats, Ints, rank_in_run, run_starts
 from .codebooks import Codebooks
 from .partition import Candidates, Partition

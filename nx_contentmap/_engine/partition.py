@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.codelength import index_rates, module_bits
-from .._model.network import Network
+from .._objectives.codelength import index_rates, module_bits
+from .._objectives.network import Network
 from .._support.arrays import (
     Floats,
     Ints,

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.codelength import codelength
-from .._model.content import Content
-from .._model.flow import without_loops
-from .._model.network import Network
-from .._model.planted import planted_network
+from .._objectives.codelength import codelength
+from .._objectives.content import Content
+from .._objectives.flow import without_loops
+from .._objectives.network import Network
+from .._objectives.planted import planted_network
 from .._support.arrays import Bools, Ints, label_count, pieces, renumber, with_data
 from .._support.matching import pair_by_overlap
 from .balance import balance
@@ -25,19 +25,19 @@ _GROWING_SWEEPS = 2  # enough to pair nodes up, and few enough to leave many mod
 
 def enforce(
     network: Network,
-    likeness: Content | None,
+    raw_content: Content | None,
     modules: Ints,
     constraints: Constraints,
     rng: np.random.Generator,
 ) -> Ints:
     """Return modules that meet the constraints, or raise if none are found.
 
-    `likeness` is content that flow has not scaled: it places the nodes without flow.
+    `raw_content` is content that flow has not scaled: it places the nodes without flow.
     """
     modules = renumber(modules)
     if constraints.hold(network.links, modules):
         return modules
-    found = _repair(network, likeness, modules, constraints, rng)
+    found = _repair(network, raw_content, modules, constraints, rng)
     for _ in range(int(np.clip(_RETRIED_NODES // network.size, 2, _MOST_RETRIES))):
         if found is not None:
             break
@@ -54,7 +54,7 @@ def enforce(
 
 def enforce_and_settle(
     network: Network,
-    likeness: Content | None,
+    raw_content: Content | None,
     modules: Ints,
     constraints: Constraints,
     rng: np.random.Generator,
@@ -62,7 +62,7 @@ def enforce_and_settle(
     anywhere: bool = False,
 ) -> Ints:
     """Meet the constraints, and then move single nodes while that helps."""
-    modules = enforce(network, likeness, modules, constraints, rng)
+    modules = enforce(network, raw_content, modules, constraints, rng)
     moved = settle(
         constraints.limited(network),
         modules,
@@ -73,7 +73,7 @@ def enforce_and_settle(
     if constraints.hold(network.links, moved):
         return moved
     # A node that left may have cut its module in two.
-    mended = _repair(network, likeness, moved, constraints, rng)
+    mended = _repair(network, raw_content, moved, constraints, rng)
     if mended is None or codelength(network, mended) > codelength(network, modules):
         return modules
     return mended
@@ -81,7 +81,7 @@ def enforce_and_settle(
 
 def _repair(
     network: Network,
-    likeness: Content | None,
+    raw_content: Content | None,
     modules: Ints,
     constraints: Constraints,
     rng: np.random.Generator,
@@ -98,7 +98,7 @@ def _repair(
     modules = _cut(network, modules, labels, constraints, rng)
 
     regions = constraints.regions(network.links)
-    merger = Merger(network, likeness, modules, connected=constraints.connected)
+    merger = Merger(network, raw_content, modules, connected=constraints.connected)
     fewest, most = constraints.ranges(regions)
     if constraints.count is None or constraints.connected:
         merger.merge_small(constraints.min_size, fewest=constraints.count or 1)

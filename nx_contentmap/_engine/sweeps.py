@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._model.codelength import TOLERANCE
-from .._model.network import Network
+from .._objectives.codelength import TOLERANCE
+from .._objectives.network import Network
 from .._support.arrays import (
     Bools,
     Ints,

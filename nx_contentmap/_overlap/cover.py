@@ -17,7 +17,7 @@ from .._support.arrays import (
     renumber,
 )
 from .._support.linear import unit_sparse_rows
-from .fit import Ascent, Objective
+from .fit import AffiliationObjective, Ascent
 
 
 def belonging(strengths: Floats) -> Bools:
@@ -25,7 +25,9 @@ def belonging(strengths: Floats) -> Bools:
     return strengths >= np.sqrt(-np.log1p(-1 / max(len(strengths), 2)))
 
 
-def fit_distinct(objective: Objective, strengths: Floats, min_size: int) -> Ascent:
+def fit_distinct(
+    objective: AffiliationObjective, strengths: Floats, min_size: int
+) -> Ascent:
     """Fit; join repeated communities, drop small ones, and fit on, until none is."""
     weights = None
     while True:

@@ -32,7 +32,7 @@ _SAMPLES_SETTLED, _LAST_SAMPLES = 0.01, 2
 
 
 @dataclass(frozen=True)
-class Objective:
+class AffiliationObjective:
     """(1 − α) · links + α · attributes − λ · Σ|W|, intercepts apart."""
 
     links: LinkModel
@@ -40,7 +40,7 @@ class Objective:
     attribute_weight: float = 0.0
     l1_penalty: float = 1.0
 
-    def restricted(self, part: Part) -> "Objective":
+    def restricted(self, part: Part) -> "AffiliationObjective":
         attributes = self.attributes and self.attributes.restricted(part)
         return replace(self, links=self.links.restricted(part), attributes=attributes)
 
@@ -53,7 +53,10 @@ class Ascent:
     """
 
     def __init__(
-        self, objective: Objective, strengths: Floats, weights: Floats | None = None
+        self,
+        objective: AffiliationObjective,
+        strengths: Floats,
+        weights: Floats | None = None,
     ) -> None:
         self._links, self._every_pair = objective.links, objective.attributes
         self._attributes = self._every_pair and self._every_pair.sampled_for(

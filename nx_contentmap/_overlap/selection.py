@@ -10,7 +10,7 @@ import numpy as np
 from .._support.arrays import Floats
 from .._support.parallel import Workers
 from .cover import belonging, fit_distinct
-from .fit import Ascent, Objective
+from .fit import AffiliationObjective, Ascent
 from .likelihood import FOLDS, LinkModel, Part
 from .seeding import seed_costs, start
 
@@ -54,14 +54,14 @@ class _Score(NamedTuple):
 
 
 class _Split(NamedTuple):
-    trained: Objective
-    held_out: Objective
+    trained: AffiliationObjective
+    held_out: AffiliationObjective
     costs: Floats  # of seeds, on the links trained on
 
 
 @dataclass(frozen=True)
 class _Job:
-    objective: Objective
+    objective: AffiliationObjective
     costs: Floats
     min_size: int
     splits: list[_Split]
@@ -69,7 +69,7 @@ class _Job:
 
 
 def select_and_fit(
-    objective: Objective,
+    objective: AffiliationObjective,
     count: int | None,
     attribute_weights: tuple[float, ...],
     l1_penalties: tuple[float, ...],
@@ -102,7 +102,7 @@ def select_and_fit(
     return max(workers.map(_fit, trials), key=lambda fit: fit.value)
 
 
-def _splits(objective: Objective, rng: np.random.Generator) -> list[_Split]:
+def _splits(objective: AffiliationObjective, rng: np.random.Generator) -> list[_Split]:
     links, attributes = objective.links.links, objective.attributes
     sizes = links.shape[0], attributes.has.shape[1] if attributes else 0
     splits = []
@@ -187,7 +187,7 @@ def _fit(job: _Job, trial: tuple[Setting, np.random.SeedSequence, bool]) -> Fit:
     )
 
 
-def _under(objective: Objective, setting: Setting) -> Objective:
+def _under(objective: AffiliationObjective, setting: Setting) -> AffiliationObjective:
     return replace(
         objective,
         attribute_weight=setting.attribute_weight,

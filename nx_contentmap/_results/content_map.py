@@ -11,8 +11,8 @@ from .._adapters.base import Nodes, node_sets
 from .._adapters.partitions import Pairs, pairs_of
 from .._display import html
 from .._display.cards import View, counted
-from .._model.codelength import Terms, link_terms
-from .._model.problem import Problem
+from .._inputs.problem import Problem
+from .._objectives.codelength import Terms, link_terms
 from .._search.confidence import confidence
 from .._support import checks
 from .._support.arrays import Floats, Ints, label_count, members
@@ -119,7 +119,7 @@ class ContentMap(Immutable, Stored, Shown):
         set aside is not tested, and has 0.
         """
         tests = zip(
-            self._problem.attributes, self._problem.evidence.relevances, strict=True
+            self._problem.attributes, self._problem.likelihood.relevances, strict=True
         )
         scores = {attribute.name: test.score for attribute, test in tests}
         return FrozenDict(scores | {c.name: 0.0 for c in self._problem.set_aside})
@@ -279,10 +279,10 @@ class ContentMap(Immutable, Stored, Shown):
 
     @cached_property
     def _confidence(self) -> Floats:
-        evidence = self._problem.useful_evidence(float(self.content_weight > 0))
-        if evidence.batches is not None:
-            evidence = evidence.in_batches(evidence.batches, self._modules)
-        return confidence(evidence, self._modules)
+        likelihood = self._problem.search_likelihood(float(self.content_weight > 0))
+        if likelihood.batches is not None:
+            likelihood = likelihood.in_batches(likelihood.batches, self._modules)
+        return confidence(likelihood, self._modules)
 
     def _describer(self, above: Ints | None = None) -> Describer:
         problem, belonging = self._problem, members(self._modules, self._count)

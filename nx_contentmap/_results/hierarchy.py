@@ -13,8 +13,8 @@ from .._display import html
 from .._display.cards import Card, View, counted, outline
 from .._display.explorer import explore
 from .._display.text import tree_text
-from .._model.multilevel import tree_bits
-from .._model.problem import Problem
+from .._inputs.problem import Problem
+from .._objectives.multilevel import tree_bits
 from .._support import checks
 from .._support.arrays import Ints, per_group
 from .._support.errors import NotAPartition, one_warning

@@ -1,4 +1,4 @@
-"""Opens pickles of format 0, which name the private modules of version 0.1.0.
+"""Opens pickles of format 0, and others that name private modules which have moved.
 
 Those names are kept alive here. A class that has changed since is stood in for by a
 bare record, which is then turned into the plain data that `stored` reads.
@@ -8,7 +8,7 @@ import sys
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from .._model.codelength import Terms
+from .._objectives.codelength import Terms
 from .._support import errors
 from .affiliations import Affiliations
 from .content_map import ContentMap
@@ -76,6 +76,8 @@ _OLD_NAMES: dict[str, dict[str, Any]] = {
     "_errors": vars(errors),
     "_explain": {"FieldSummary": FieldSummary, "TopAttribute": TopAttribute},
     "_frozen": {"FrozenDict": FrozenDict},
+    "_model": {},
+    "_model.codelength": {"Terms": Terms},
     "_network": {"Network": SimpleNamespace, "Content": SimpleNamespace},
     "_problem": {"Problem": SimpleNamespace},
     "_result": {"ContentMap": _OldContentMap},

@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 
 from .._attributes.attribute import Aside, Attribute
 from .._attributes.column import Encoded, Places, Scale
-from .._model.kinds import Kind
-from .._model.network import Network
-from .._model.problem import Problem
+from .._inputs.kinds import Kind
+from .._inputs.problem import Problem
+from .._objectives.network import Network
 from .._support.arrays import Sparse, csr
 
 FORMAT = 2

@@ -14,11 +14,11 @@ import numpy as np
 from scipy import sparse
 
 from .._display.cards import one_line
-from .._model.codelength import clipped_rates
-from .._model.flow import without_loops
-from .._model.multilevel import is_new
-from .._model.network import EXIT
-from .._model.problem import Problem
+from .._inputs.problem import Problem
+from .._objectives.codelength import clipped_rates
+from .._objectives.flow import without_loops
+from .._objectives.multilevel import is_new
+from .._objectives.network import EXIT
 from .._support.arrays import (
     Floats,
     Ints,

@@ -1,21 +1,21 @@
 """Fitting each batch's offset, where the batches may hold different groups."""
 
-from .._model.evidence import Evidence
+from .._objectives.likelihood import JointLikelihood
 from .count.choose import choose_grouping
-from .count.points import Embedding
+from .count.embedder import Embedder
 
 _ROUNDS = 2  # the second one's groups are those of nearly the right offsets
 
 
-def aligned(evidence: Evidence) -> Embedding:
+def aligned(likelihood: JointLikelihood) -> Embedder:
     """Return the embedding, after fitting the offsets within rough groups.
 
     A batch's mean holds its mix of groups too, so taking that out is only a start.
     """
-    embedding = Embedding(evidence)
-    if evidence.batches is None or not evidence.fields:
-        return embedding
+    embedder = Embedder(likelihood)
+    if likelihood.batches is None or not likelihood.fields:
+        return embedder
     for _ in range(_ROUNDS):
-        modules = choose_grouping(embedding).modules
-        embedding = Embedding(embedding.evidence.in_batches(evidence.batches, modules))
-    return embedding
+        modules = choose_grouping(embedder).modules
+        embedder = Embedder(embedder.likelihood.in_batches(likelihood.batches, modules))
+    return embedder

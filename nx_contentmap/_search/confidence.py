@@ -4,9 +4,9 @@ import numpy as np
 
 from .._engine.moves import best_few
 from .._engine.partition import Partition
-from .._model.evidence import Evidence
+from .._objectives.likelihood import JointLikelihood
 from .._support.arrays import Floats, Ints, blocks, label_count, per_group, row_sums
-from .count.refine import chances_of, fits_a_table, likelihoods
+from .count.refine import fits_a_table, likelihoods, softmax
 
 _HALF_SURE = 3.0  # nats, or odds of twenty to one
 _REACH = 3  # steps along the links, within which nodes are around each other
@@ -14,47 +14,49 @@ _RIVALS = 4  # modules whose content is looked up, of those that the links favou
 _BLOCK = 1 << 18  # links at a time
 
 
-def confidence(evidence: Evidence, modules: Ints) -> Floats:
+def confidence(likelihood: JointLikelihood, modules: Ints) -> Floats:
     """Return 0 where another module suits a node as well, and up to 1 otherwise."""
     count = label_count(modules)
     if count < 2:
         return np.ones(len(modules))
-    has_table = fits_a_table(evidence, count)
+    has_table = fits_a_table(likelihood, count)
     compare = _against_all if has_table else _against_near
-    margins = np.maximum(compare(evidence, modules), 0).astype(float)
+    margins = np.maximum(compare(likelihood, modules), 0).astype(float)
     sure = margins / (margins + _HALF_SURE)
-    return np.sqrt(sure * _support(evidence, modules)) if has_table else sure
+    return np.sqrt(sure * _support(likelihood, modules)) if has_table else sure
 
 
-def _support(evidence: Evidence, modules: Ints) -> Floats:
+def _support(likelihood: JointLikelihood, modules: Ints) -> Floats:
     """Return how far the nodes around each one are in its module, and look as if so.
 
     A node's links only repeat what the search made of its neighbours. Where a whole
     patch lies on a border, or has doubtful content, all of it may be misplaced.
     """
-    count, links = label_count(modules), evidence.links
-    chances = np.eye(count, dtype=np.float32)[modules]
-    if evidence.fields:
-        likeness = chances_of(evidence.content_scores(modules, count, tempered=True))
-        chances += (likeness - chances) * evidence.has_content[:, None] / 2
+    count, links = label_count(modules), likelihood.links
+    probabilities = np.eye(count, dtype=np.float32)[modules]
+    if likelihood.fields:
+        by_content = softmax(likelihood.content_scores(modules, count, tempered=True))
+        probabilities += (
+            (by_content - probabilities) * likelihood.has_content[:, None] / 2
+        )
     loop = float(links.data.mean()) if links.nnz else 1.0
     strengths = (row_sums(links) + loop).astype(np.float32)[:, None]
     for _ in range(_REACH):
-        chances = (links @ chances + loop * chances) / strengths
-    return np.minimum(chances[np.arange(len(modules)), modules], 1)
+        probabilities = (links @ probabilities + loop * probabilities) / strengths
+    return np.minimum(probabilities[np.arange(len(modules)), modules], 1)
 
 
-def _against_all(evidence: Evidence, modules: Ints) -> Floats:
+def _against_all(likelihood: JointLikelihood, modules: Ints) -> Floats:
     """Return the nats by which each node's module explains it better than any other."""
-    scores, own = likelihoods(evidence, modules), (np.arange(len(modules)), modules)
+    scores, own = likelihoods(likelihood, modules), (np.arange(len(modules)), modules)
     ours = scores[own]
     scores[own] = -np.inf
     return ours - scores.max(axis=1)
 
 
-def _against_near(evidence: Evidence, modules: Ints) -> Floats:
+def _against_near(likelihood: JointLikelihood, modules: Ints) -> Floats:
     """The same, among neighbouring modules, and two light ones for all the rest."""
-    network = evidence.network(modules)
+    network = likelihood.network(modules)
     partition = Partition(network, modules, label_count(modules))
     lightest = np.bincount(modules, network.flow).argsort(kind="stable")[:2]
     examples = per_group(np.arange(network.size), modules)[lightest]
@@ -71,4 +73,4 @@ def _against_near(evidence: Evidence, modules: Ints) -> Floats:
             changes += codebooks.bits(movers, targets[rivals], inside=False)
             changes -= codebooks.bits(nodes, modules[nodes], inside=True)[rows[rivals]]
         np.minimum.at(margins, movers, changes)
-    return margins * evidence.link_count * np.log(2)
+    return margins * likelihood.link_count * np.log(2)

@@ -11,15 +11,15 @@ import numpy as np
 from .._engine.constraints import FREE, Constraints
 from .._engine.merging import Merger
 from .._engine.repair import enforce, enforce_and_settle
-from .._model.codelength import TOLERANCE, codelength, link_terms
-from .._model.content import Content
-from .._model.network import Network
-from .._model.objective import Objective, Papers, Regularized
-from .._model.planted import usual_fit
+from .._objectives.codelength import TOLERANCE, codelength, link_terms
+from .._objectives.content import Content
+from .._objectives.network import Network
+from .._objectives.objective import ContentMapObjective, Objective, RegularizedObjective
+from .._objectives.planted import usual_fit
 from .._support.arrays import Ints, label_count, renumber
 from .._support.parallel import Workers
 from .count.choose import Grouping
-from .count.points import Embedding
+from .count.embedder import Embedder
 from .count.refine import fits_a_table
 from .count.search import count_search, settled
 from .plain.bottom_up import bottom_up_search
@@ -31,7 +31,7 @@ from .plain.recursive import (
     recursive_search,
     resume,
 )
-from .plain.starts import lumps_of
+from .plain.starts import giant_modules
 from .plain.top_down import top_down_search
 from .regularized import regularized_search
 
@@ -40,7 +40,7 @@ Method: TypeAlias = Literal["recursive", "bottom_up", "top_down"]
 
 class Goal(NamedTuple):
     objective: Objective
-    embedding: Embedding | None = None  # unless the papers' equation finds the count
+    embedder: Embedder | None = None  # unless the papers' equation finds the count
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def search(
         objective.best(found[number :: len(objectives)] + plan.valid_starts)
         for number, objective in enumerate(objectives)
     ]
-    if len(best) == 1 or not isinstance(objectives[0], Papers):
+    if len(best) == 1 or not isinstance(objectives[0], ContentMapObjective):
         return best
     weights = [objective.content_weight for objective in objectives]
     if plan.method == "recursive":
@@ -121,7 +121,7 @@ def _may_mislead(plan: Plan, start: Ints, found: Ints) -> bool:
     return plan.method == "recursive" and (
         is_small(links)
         or not is_settled(_completed(start), found)
-        or (not plan.constraints.count and bool(lumps_of(links, found).any()))
+        or (not plan.constraints.count and bool(giant_modules(links, found).any()))
     )
 
 
@@ -131,14 +131,14 @@ def _without_count(
     objective, start = goal.objective, None if start is None else _completed(start)
     if plan.grouping:  # no partition with its count met the constraints
         modules = plan.grouping.modules if start is None else start
-    elif isinstance(objective, Regularized):
-        assert goal.embedding is not None
+    elif isinstance(objective, RegularizedObjective):
+        assert goal.embedder is not None
         if start is None:
-            modules = regularized_search(objective, goal.embedding, rng)
+            modules = regularized_search(objective, goal.embedder, rng)
         else:
             modules = resume(objective.network(start), start, rng)
     else:
-        assert isinstance(objective, Papers)
+        assert isinstance(objective, ContentMapObjective)
         network = objective.network()
         if plan.method == "bottom_up":
             modules = bottom_up_search(network, start)
@@ -153,34 +153,36 @@ def _without_count(
         return modules
     network = objective.network(modules)
     return constrained(
-        network, objective.likeness(network), modules, plan.constraints, rng
+        network, objective.raw_content(network), modules, plan.constraints, rng
     )
 
 
 def _with_count(
     plan: Plan, goal: Goal, start: Ints | None, rng: np.random.Generator
 ) -> Ints:
-    (objective, embedding), constraints = goal, plan.constraints
-    assert embedding is not None
-    evidence, count = embedding.evidence, constraints.count or 1
-    if not isinstance(objective, Papers):
+    (objective, embedder), constraints = goal, plan.constraints
+    assert embedder is not None
+    likelihood, count = embedder.likelihood, constraints.count or 1
+    if not isinstance(objective, ContentMapObjective):
         if start is None:
-            return count_search(embedding, constraints, rng, plan.grouping)
+            return count_search(embedder, constraints, rng, plan.grouping)
         fit, connected = usual_fit(count), constraints.connected
-        network = evidence.network(_completed(start), fit, connected=connected)
+        network = likelihood.network(_completed(start), fit, connected=connected)
         modules = _fitted(start, network, network.content, constraints, rng)
-        return settled(evidence, modules, constraints, rng)
+        return settled(likelihood, modules, constraints, rng)
 
     network = objective.network()
-    likeness = objective.likeness(network)
+    raw_content = objective.raw_content(network)
     if start is not None:
-        starts = [_fitted(start, network, likeness, constraints, rng)]
+        starts = [_fitted(start, network, raw_content, constraints, rng)]
     else:
-        alone = [Embedding(evidence.with_fields([]))] * bool(evidence.fields)
-        starts = [count_search(each, constraints, rng) for each in [embedding, *alone]]
-    anywhere = fits_a_table(evidence, count)
+        alone = [Embedder(likelihood.with_fields([]))] * bool(likelihood.fields)
+        starts = [count_search(each, constraints, rng) for each in [embedder, *alone]]
+    anywhere = fits_a_table(likelihood, count)
     found = [
-        enforce_and_settle(network, likeness, each, constraints, rng, anywhere=anywhere)
+        enforce_and_settle(
+            network, raw_content, each, constraints, rng, anywhere=anywhere
+        )
         for each in starts
     ]
     # On dense graphs the papers' equation drains every module into one.
@@ -191,7 +193,7 @@ def _with_count(
 def _fitted(
     start: Ints,
     network: Network,
-    likeness: Content | None,
+    raw_content: Content | None,
     constraints: Constraints,
     rng: np.random.Generator,
 ) -> Ints:
@@ -202,10 +204,10 @@ def _fitted(
     placed, count = start >= 0, constraints.count or 1
     modules = _completed(start)
     if not placed.all() and label_count(renumber(start[placed])) >= count:
-        merger = Merger(network, likeness, modules, connected=constraints.connected)
+        merger = Merger(network, raw_content, modules, connected=constraints.connected)
         merger.merge_small(1, counted=placed)
         modules = merger.modules
-    return enforce(network, likeness, modules, constraints, rng)
+    return enforce(network, raw_content, modules, constraints, rng)
 
 
 def _completed(start: Ints) -> Ints:
@@ -214,7 +216,7 @@ def _completed(start: Ints) -> Ints:
 
 
 def _best_for_each(
-    papers: Papers, weights: list[float], found: list[Ints]
+    papers: ContentMapObjective, weights: list[float], found: list[Ints]
 ) -> list[Ints]:
     """Let all weights choose from one pool: then content bits fall as weight rises."""
     network = papers.links.with_content(papers.content, 1)

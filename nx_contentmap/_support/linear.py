@@ -20,6 +20,7 @@ from .progress import tick
 
 Rows: TypeAlias = Floats | Sparse
 
+DIMENSIONS = 32  # of the nodes as points; even sixty groups stay apart in so many
 RANK = 128  # principal components of a field; tissue loses by fewer
 _FITTED_ROWS = 50_000  # enough to place the axes
 # A randomised SVD is accurate enough for clustering with this many of each.

@@ -7,7 +7,7 @@ import nx_contentmap as cm
 from nx_contentmap._adapters import adapt
 from nx_contentmap._attributes.reading import read_attributes
 from nx_contentmap._overlap.binary import binary_attributes
-from nx_contentmap._overlap.fit import Ascent, Objective
+from nx_contentmap._overlap.fit import AffiliationObjective, Ascent
 from nx_contentmap._overlap.likelihood import LinkModel
 from nx_contentmap._overlap.seeding import seed_costs, start
 
@@ -108,7 +108,7 @@ def time_per_iteration():
             read_attributes(words > 0, adapt(links), links).attributes
         )
         strengths = start(links, seed_costs(links), 10, np.random.default_rng(0))
-        fit = Ascent(Objective(LinkModel(links), model, 0.5), strengths)
+        fit = Ascent(AffiliationObjective(LinkModel(links), model, 0.5), strengths)
         seconds[size] = np.median(
             [timed(lambda f=fit: (f.iterate(), f.iterate()))[0] for _ in range(9)]
         )

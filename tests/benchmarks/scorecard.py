@@ -59,7 +59,9 @@ def mean_scores(names, seeds):
 
 def scorecard():
     graphs = mean_scores([name for names in KINDS.values() for name in names], SEEDS)
-    kinds = {f"{len(v)} {kind}": graphs.loc[list(v)].mean() for kind, v in KINDS.items()}
+    kinds = {
+        f"{len(v)} {kind}": graphs.loc[list(v)].mean() for kind, v in KINDS.items()
+    }
     kinds = pd.DataFrame(kinds | {f"all {len(graphs)}": graphs.mean()}).T
     print_table("mean AMI", graphs.map("{:.2f}".format).to_dict())
     print_table("mean AMI", kinds.map("{:.3f}".format).to_dict())

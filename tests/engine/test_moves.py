@@ -11,9 +11,9 @@ from nx_contentmap._engine.moves import best_moves
 from nx_contentmap._engine.partition import Partition
 from nx_contentmap._engine.sweeps import Sweeper
 from nx_contentmap._engine.table import MassTable
-from nx_contentmap._model.codelength import codelength
-from nx_contentmap._model.network import Parents
-from nx_contentmap._model.objective import Regularized
+from nx_contentmap._objectives.codelength import codelength
+from nx_contentmap._objectives.network import Parents
+from nx_contentmap._objectives.objective import RegularizedObjective
 from nx_contentmap._support import arrays
 from nx_contentmap._support.arrays import plogp, sum_by_key
 
@@ -39,13 +39,14 @@ def case(seed, walk, objective, most=14):
     modules = random_modules(rng, len(links), min(4, len(links)))
     problem = read_problem(adapt(links), contents, Reading(**options))
     network = problem.network.with_content(problem.content, 0.7)
-    evidence = replace(
-        problem.evidence, fields=[f for f in problem.evidence.fields if f.present.any()]
+    likelihood = replace(
+        problem.likelihood,
+        fields=[f for f in problem.likelihood.fields if f.present.any()],
     )
     if objective == "regularized":
-        network = Regularized(problem.network, 1, evidence).network(modules)
+        network = RegularizedObjective(problem.network, 1, likelihood).network(modules)
     elif objective == "planted":
-        network = evidence.network(modules)
+        network = likelihood.network(modules)
     elif objective == "nested":
         network = replace(
             network, parents=Parents(np.zeros_like(modules), rng.random(1))

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from nx_contentmap._overlap.fit import Ascent, Objective
+from nx_contentmap._overlap.fit import AffiliationObjective, Ascent
 from nx_contentmap._overlap.likelihood import LinkModel, Part
 from nx_contentmap._overlap.logistic import AttributeModel
 from nx_contentmap._overlap.seeding import seed_costs, start
@@ -28,7 +28,7 @@ def case(seed, held_out=None):
         (rng.random((SIZE, WIDTH)) < 0.4) & known[:, fields], dtype=float
     )
     attributes = AttributeModel(has, known, fields, np.array([0.5, 1.5])[fields])
-    objective = Objective(
+    objective = AffiliationObjective(
         LinkModel(blocks(2, SIZE // 2, 4, 2, seed)[0]), attributes, 0.4, 0.3
     )
     if held_out is not None:
@@ -202,7 +202,7 @@ def test_a_sampled_fit_is_as_good_on_all_pairs_as_on_its_sample():
         has, np.ones((1500, 1), bool), np.zeros(width, int), np.ones(width)
     )
     strengths = start(links, seed_costs(links), 10, np.random.default_rng(0))
-    fit = Ascent(Objective(LinkModel(links), model, 0.5), strengths)
+    fit = Ascent(AffiliationObjective(LinkModel(links), model, 0.5), strengths)
     first = fit.exact_log_likelihood()
     fit.run()
     assert fit.exact_log_likelihood() - first > 0.8 * (fit.log_likelihood - first) > 0

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import nx_contentmap as cm
-from nx_contentmap._model.codelength import codelength
-from nx_contentmap._model.network import Parents
+from nx_contentmap._objectives.codelength import codelength
+from nx_contentmap._objectives.network import Parents
 from nx_contentmap._search.plain.copies import _bits_by_copy
 from nx_contentmap._search.plain.crossover import cross
 from nx_contentmap._support.arrays import cut_by

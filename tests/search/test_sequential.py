@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 
 import nx_contentmap as cm
-from nx_contentmap._model.codelength import codelength
-from nx_contentmap._search.plain.bottom_up import Merger
+from nx_contentmap._objectives.codelength import codelength
+from nx_contentmap._search.plain.bottom_up import GreedyMerger
 
 from ..benchmarks import datasets
 from ..helpers import (
@@ -34,7 +34,7 @@ def naive_best_merge(network, modules):
 def test_bottom_up_always_makes_the_best_merge(seed, walk):
     links, content, options = random_case(seed, walk, most=10)
     network = network_of(links, content, 0.4, **options)
-    merger, modules = Merger(network), np.arange(network.size)
+    merger, modules = GreedyMerger(network), np.arange(network.size)
     for kept, gone in merger.merges():
         before, best = codelength(network, modules), naive_best_merge(network, modules)
         modules = np.where(modules == gone, kept, modules)

@@ -10,11 +10,11 @@ import nx_contentmap as cm
 from nx_contentmap._adapters import adapt
 from nx_contentmap._calls.reading import Reading, read_problem
 from nx_contentmap._engine.constraints import FREE, Constraints
-from nx_contentmap._model import dirichlet
-from nx_contentmap._model.cloud import Cloud
+from nx_contentmap._models import dirichlet
+from nx_contentmap._models.gaussian import GaussianModel
 from nx_contentmap._search.count.choose import choose_grouping
-from nx_contentmap._search.count.points import Embedding
-from nx_contentmap._search.count.refine import by_likelihood, by_likeness
+from nx_contentmap._search.count.embedder import Embedder
+from nx_contentmap._search.count.refine import mean_field_step, recluster
 from nx_contentmap._search.count.starts import around_pins, clustered, merged
 from nx_contentmap._support.kmeans import centres_of, join_by_ward, nearest
 
@@ -29,7 +29,7 @@ UNPINNED = np.full(600, FREE)
 
 
 def evidence_of(links, content=None):
-    return read_problem(adapt(links), content, Reading()).useful_evidence(1)
+    return read_problem(adapt(links), content, Reading()).search_likelihood(1)
 
 
 def spoiled(share):
@@ -39,41 +39,43 @@ def spoiled(share):
 
 @pytest.mark.parametrize("kind", CONTENT)
 def test_the_judge_prefers_the_truth_and_finds_no_surplus_in_chance(kind):
-    evidence = evidence_of(LINKS, CONTENT[kind])
-    gains = [evidence.gain(spoiled(share)) for share in (0, 0.2, 0.5, 1)]
+    likelihood = evidence_of(LINKS, CONTENT[kind])
+    gains = [likelihood.gain(spoiled(share)) for share in (0, 0.2, 0.5, 1)]
     assert gains == sorted(gains, reverse=True)
-    assert evidence.surplus(TRUTH) > 0 > evidence.surplus(spoiled(1))
-    assert evidence.gain(TRUTH) > evidence_of(LINKS).gain(TRUTH) + 300
+    assert likelihood.penalized_gain(TRUTH) > 0 > likelihood.penalized_gain(spoiled(1))
+    assert likelihood.gain(TRUTH) > evidence_of(LINKS).gain(TRUTH) + 300
 
 
 def test_a_cloud_gains_nothing_from_modules_of_one_point():
-    gain = Cloud.of(POINTS.astype(np.float32), 1).gains(np.arange(600))
+    gain = GaussianModel.of(POINTS.astype(np.float32), 1).gains(np.arange(600))
     assert gain(np.arange(600)) < 1 < 500 < gain(TRUTH)
 
 
 def test_the_quick_code_length_of_counts_is_the_exact_one():
     rng = np.random.default_rng(0)
     start, steps = np.exp(rng.uniform(-9, 8, 5000)), rng.geometric(0.2, 5000) / 2
-    quick = dirichlet._rough_rise(start.astype("f4"), steps.astype("f4"))
-    assert quick == pytest.approx(dirichlet._rise(start, steps).sum(), rel=1e-3)
+    quick = dirichlet._summed_by_stirling(start.astype("f4"), steps.astype("f4"))
+    assert quick == pytest.approx(
+        dirichlet.log_rising_factorial(start, steps).sum(), rel=1e-3
+    )
 
 
 def test_smoothed_points_are_nearer_their_groups_than_the_raw_ones():
     def mistakes(points):
         return np.mean(nearest(points, centres_of(points, TRUTH, 5)) != TRUTH)
 
-    view = Embedding(evidence_of(LINKS, CONTENT["points"])).views(5)[0]
+    view = Embedder(evidence_of(LINKS, CONTENT["points"])).embeddings(5)[0]
     assert mistakes(view) < mistakes(POINTS) / 2
 
 
 def test_the_links_get_a_view_only_where_the_content_has_too_few_dimensions():
     rich, poor = (
-        Embedding(evidence_of(LINKS, cm.Category(values)))
+        Embedder(evidence_of(LINKS, cm.Category(values)))
         for values in (TRUTH, TRUTH > 1)
     )
     assert rich.content_spans(5)
     assert not poor.content_spans(5)
-    assert len(poor.views(5)) >= len(rich.views(5)) + 2
+    assert len(poor.embeddings(5)) >= len(rich.embeddings(5)) + 2
 
 
 def test_joining_by_ward_is_scipys_on_single_points():
@@ -107,10 +109,10 @@ def test_merging_keeps_groups_apart_on_its_way_to_the_count():
 
 @pytest.mark.parametrize("kind", CONTENT)
 def test_each_refinement_mends_a_spoiled_partition_on_its_own(kind):
-    embedding, start = Embedding(evidence_of(LINKS, CONTENT[kind])), spoiled(0.4)
+    embedding, start = Embedder(evidence_of(LINKS, CONTENT[kind])), spoiled(0.4)
     blind = np.zeros((600, 1), np.float32)  # points that say nothing
-    liked = by_likeness(embedding, blind, start, 5, UNPINNED)
-    moved = by_likelihood(embedding.evidence, blind, start, 5, UNPINNED)
+    liked = recluster(embedding, blind, start, 5, UNPINNED)
+    moved = mean_field_step(embedding.likelihood, blind, start, 5, UNPINNED)
     assert agreement(start, TRUTH) < 0.45
     assert agreement(liked, TRUTH) > 0.7
     assert agreement(moved, TRUTH) > 0.95
@@ -120,21 +122,21 @@ def test_each_refinement_mends_a_spoiled_partition_on_its_own(kind):
 @pytest.mark.parametrize("with_words", [False, True])
 def test_the_choice_finds_clear_groups(count, with_words):
     links, truth = blocks(count, 60, inside=12, between=3)
-    evidence = evidence_of(links, topic_words(truth) if with_words else None)
-    grouping = choose_grouping(Embedding(evidence))
+    likelihood = evidence_of(links, topic_words(truth) if with_words else None)
+    grouping = choose_grouping(Embedder(likelihood))
     assert (grouping.count, grouping.clear) == (count, True)
 
 
 def test_the_choice_gives_the_outer_groups_when_asked():
     links, words, _ = datasets.planted_tree(16, (12, 2, 0.5, 0.1))
-    embedding = Embedding(evidence_of(links, words))
+    embedding = Embedder(evidence_of(links, words))
     assert choose_grouping(embedding).count == 16
     assert choose_grouping(embedding, coarsest=True).count == 4
 
 
 def test_the_choice_finds_no_surplus_in_a_random_graph():
     upper = sparse.triu(sparse.random_array((800, 800), density=0.015, rng=0), 1) > 0
-    assert choose_grouping(Embedding(evidence_of(upper + upper.T))).surplus < 0
+    assert choose_grouping(Embedder(evidence_of(upper + upper.T))).penalized_gain < 0
 
 
 def test_outliers_get_no_communities_of_their_own():

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._model.evidence import Evidence, naming_cost
+from ..._objectives.likelihood import JointLikelihood, label_entropy
 from ..._support.arrays import Floats, Ints, between, label_count, ratio, renumber
 from ..._support.kmeans import centres_of, join_by_ward
-from .points import Embedding
+from .embedder import Embedder
 from .starts import clustered
 
 # Groups are made of pieces: enough to choose from, and none of only a node or two.
@@ -27,7 +27,7 @@ _GAP = 4  # chance seldom gives a larger jump in the price of a join, times √c
 @dataclass(frozen=True, eq=False)
 class Grouping:
     modules: Ints
-    surplus: float  # positive if the evidence pays for the modules
+    penalized_gain: float  # positive if the evidence pays for the modules
     points: Floats | None = None  # the view that showed them
     clear: bool = False  # a gap sets this count apart from the others
 
@@ -36,49 +36,55 @@ class Grouping:
         return label_count(self.modules)
 
 
-def choose_grouping(embedding: Embedding, *, coarsest: bool = False) -> Grouping:
+def choose_grouping(embedder: Embedder, *, coarsest: bool = False) -> Grouping:
     """Return rough modules: the clear groups if there are any, or else readable ones.
 
     Clear groups may lie inside each other. `coarsest` asks for the outer ones.
     """
-    evidence = embedding.evidence
-    views = embedding.views(_READABLE) if evidence.size > 3 else []
+    likelihood = embedder.likelihood
+    embeddings = embedder.embeddings(_READABLE) if likelihood.size > 3 else []
     if (
-        views[1:]
-        and not embedding.content_spans(_READABLE)
-        and evidence.spectrum.sharpness < 0.5
+        embeddings[1:]
+        and not embedder.content_spans(_READABLE)
+        and likelihood.spectrum.spectral_gap < 0.5
     ):
-        views = views[:1]  # the links of a lattice would offer any number of patches
-    by_view = [list(_groupings(evidence, points)) for points in views]
+        embeddings = embeddings[
+            :1
+        ]  # the links of a lattice would offer any number of patches
+    by_view = [list(_groupings(likelihood, points)) for points in embeddings]
     found = [grouping for groupings in by_view for grouping in groupings]
     if not found:
-        return Grouping(np.zeros(evidence.size, np.intp), 0.0)
-    paid = [grouping for grouping in found if grouping.surplus > 0]
-    blurred = max(paid or found, key=lambda grouping: _worth(grouping, bool(paid)))
-    clear = [g for g in paid if g.clear and g.surplus >= blurred.surplus / 2]
-    best = max(clear, key=lambda g: g.surplus, default=blurred)
+        return Grouping(np.zeros(likelihood.size, np.intp), 0.0)
+    paid = [grouping for grouping in found if grouping.penalized_gain > 0]
+    blurred = max(paid or found, key=lambda grouping: _parsimony(grouping, bool(paid)))
+    clear = [
+        g for g in paid if g.clear and g.penalized_gain >= blurred.penalized_gain / 2
+    ]
+    best = max(clear, key=lambda g: g.penalized_gain, default=blurred)
     if not (coarsest and clear):
         return best
     nested = next(groupings for groupings in by_view if best in groupings)
     outer = next(g for g in nested if g.clear and _yield(g) >= _yield(best))
-    return _outermost(evidence, outer)
+    return _outermost(likelihood, outer)
 
 
 def _yield(grouping: Grouping) -> float:
     """Return the evidence for each nat of naming. Joining by chance lowers it."""
-    return grouping.surplus / max(naming_cost(np.bincount(grouping.modules)), 1e-9)
+    return grouping.penalized_gain / max(
+        label_entropy(np.bincount(grouping.modules)), 1e-9
+    )
 
 
-def _outermost(evidence: Evidence, grouping: Grouping) -> Grouping:
+def _outermost(likelihood: JointLikelihood, grouping: Grouping) -> Grouping:
     """Join clear groups that a gap shows to be alike, in content or in links too.
 
     Smoothing moves clear groups equally far apart, so the points no longer show it.
     """
     modules, count = grouping.modules, grouping.count
-    centres = [centres_of(field.rows(), modules, count) for field in evidence.fields]
+    centres = [centres_of(field.rows(), modules, count) for field in likelihood.fields]
     if not centres:
         return grouping
-    outward = between(evidence.links, modules, count).toarray() * (1 - np.eye(count))
+    outward = between(likelihood.links, modules, count).toarray() * (1 - np.eye(count))
     company = np.eye(count) + ratio(outward, outward.sum(axis=1, keepdims=True))
     choices = []
     for tables in (centres, [*centres, company]):
@@ -87,40 +93,46 @@ def _outermost(evidence: Evidence, grouping: Grouping) -> Grouping:
         gaps = [gap for gap in _gaps(costs) if 2 * gap <= count]  # or it is no level
         choices.append(renumber(steps[min(gaps, default=count) - 1]))
     outer = min(choices, key=label_count)[modules]
-    surplus = evidence.surplus(outer)
+    penalized_gain = likelihood.penalized_gain(outer)
     return (
-        replace(grouping, modules=outer, surplus=surplus) if surplus > 0 else grouping
+        replace(grouping, modules=outer, penalized_gain=penalized_gain)
+        if penalized_gain > 0
+        else grouping
     )
 
 
-def _worth(grouping: Grouping, is_paid: bool) -> float:
+def _parsimony(grouping: Grouping, is_paid: bool) -> float:
     """Return the evidence against the count, in which small modules count less.
 
     Where no modules pay for their naming, those with the most gain are the best guess.
     """
-    naming = naming_cost(np.bincount(grouping.modules))
-    nats = grouping.surplus if is_paid else grouping.surplus + naming
-    return nats / np.exp(_PARSIMONY * naming / len(grouping.modules))
+    entropy = label_entropy(np.bincount(grouping.modules))
+    nats = grouping.penalized_gain if is_paid else grouping.penalized_gain + entropy
+    return nats / np.exp(_PARSIMONY * entropy / len(grouping.modules))
 
 
-def _groupings(evidence: Evidence, points: Floats) -> Iterator[Grouping]:
+def _groupings(likelihood: JointLikelihood, points: Floats) -> Iterator[Grouping]:
     """Cut the points into pieces, join those step by step, and judge some steps."""
     most = int(np.clip(len(points) // _NODES_PER_PIECE, 2, _PIECES))
     pieces = renumber(clustered(points, most, np.random.default_rng(0), quick=True))
-    voters = np.bincount(pieces, points.any(axis=1))
-    steps, costs = join_by_ward(centres_of(points, pieces, len(voters)), voters)
+    placed = np.bincount(pieces, points.any(axis=1))
+    steps, costs = join_by_ward(centres_of(points, pieces, len(placed)), placed)
     # A gap shows only against the joins above it, and the last pieces have too few.
     clear = [count for count in _gaps(costs) if count <= max(0.75 * most, 2)]
-    gain, observed = evidence.gains(pieces), np.bincount(pieces, evidence.observed)
+    gain, observed = likelihood.gains(pieces), np.bincount(pieces, likelihood.observed)
     best, is_over = 0.0, False
     for count in sorted({*_LADDER, *clear}):
         if count <= len(steps) and (count in clear or not is_over):
             owners = renumber(steps[count - 1])
-            surplus = sum(gain(owners)) - naming_cost(np.bincount(owners, observed))
-            yield (
-                grouping := Grouping(owners[pieces], surplus, points, count in clear)
+            penalized_gain = sum(gain(owners)) - label_entropy(
+                np.bincount(owners, observed)
             )
-            best = max(best, worth := _worth(grouping, is_paid=True))
+            yield (
+                grouping := Grouping(
+                    owners[pieces], penalized_gain, points, count in clear
+                )
+            )
+            best = max(best, worth := _parsimony(grouping, is_paid=True))
             is_over = best > 0 and worth < _PAST_THE_PEAK * best
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..._engine.constraints import FREE
-from ..._model.evidence import Evidence
+from ..._objectives.likelihood import JointLikelihood
 from ..._support.arrays import Floats, Ints, label_count
 from ..._support.kmeans import centres_of, refine, squared_distances
 from ..._support.progress import tick
-from .points import Embedding
+from .embedder import Embedder
 
 _MOST_MODULES, _MOST_CELLS = 200, 50_000_000  # a table is made only within these
 _ROUNDS = 2  # of each kind of move; more of them change no score
@@ -16,32 +16,32 @@ _LIKENESS_SHARE = 0.7  # against the points: it has half their variance
 _POINTS_WORTH = 0.3
 
 
-def fits_a_table(evidence: Evidence, count: int) -> bool:
-    widest = max([evidence.size, *(field.width for field in evidence.fields)])
+def fits_a_table(likelihood: JointLikelihood, count: int) -> bool:
+    widest = max([likelihood.size, *(field.width for field in likelihood.fields)])
     return count <= _MOST_MODULES and count * widest <= _MOST_CELLS
 
 
-def by_likeness(
-    embedding: Embedding, points: Floats, modules: Ints, count: int, pins: Ints
+def recluster(
+    embedder: Embedder, points: Floats, modules: Ints, count: int, pins: Ints
 ) -> Ints:
     """Cluster again, by the points and by which module's content is all around.
 
     The points hold only the main components. This hears every value, rare ones too.
     """
-    evidence = embedding.evidence
-    for _ in range(_ROUNDS if evidence.fields else 0):
-        likeness = chances_of(evidence.content_scores(modules, count, tempered=True))
-        likeness[pins != FREE] = np.eye(count)[pins[pins != FREE]]
-        likeness -= likeness.mean(axis=0)
-        likeness[~evidence.has_content] = 0
-        both = np.hstack([points, embedding.smooth(likeness) * _LIKENESS_SHARE])
+    likelihood = embedder.likelihood
+    for _ in range(_ROUNDS if likelihood.fields else 0):
+        by_content = softmax(likelihood.content_scores(modules, count, tempered=True))
+        by_content[pins != FREE] = np.eye(count)[pins[pins != FREE]]
+        by_content -= by_content.mean(axis=0)
+        by_content[~likelihood.has_content] = 0
+        both = np.hstack([points, embedder.smooth(by_content) * _LIKENESS_SHARE])
         moved = refine(both, centres_of(both, modules, count), 2 * _ROUNDS).labels
         modules = np.where(pins != FREE, pins, moved)
     return modules
 
 
-def by_likelihood(
-    evidence: Evidence, points: Floats, modules: Ints, count: int, pins: Ints
+def mean_field_step(
+    likelihood: JointLikelihood, points: Floats, modules: Ints, count: int, pins: Ints
 ) -> Ints:
     """Move all nodes to the module that best explains their links, values and point.
 
@@ -51,24 +51,24 @@ def by_likelihood(
     barred = (pins[:, None] != FREE) & (pins[:, None] != np.arange(count))
     for _ in range(_ROUNDS):
         scores = _POINTS_WORTH * _nearness(points, modules, count)
-        scores += evidence.content_scores(modules, count)
+        scores += likelihood.content_scores(modules, count)
         scores[barred] = -np.inf
-        by_links = evidence.link_scores(modules, count)
-        chances = np.eye(count, dtype=np.float32)[modules]
+        by_links = likelihood.link_scores(modules, count)
+        probabilities = np.eye(count, dtype=np.float32)[modules]
         for _ in range(_ROUNDS):
             tick()
             # Half steps, or else linked nodes would swap places for ever.
-            chances += chances_of(by_links(chances) + scores)
-            chances /= 2
-        modules = chances.argmax(axis=1)
+            probabilities += softmax(by_links(probabilities) + scores)
+            probabilities /= 2
+        modules = probabilities.argmax(axis=1)
     return modules
 
 
-def likelihoods(evidence: Evidence, modules: Ints) -> Floats:
+def likelihoods(likelihood: JointLikelihood, modules: Ints) -> Floats:
     """Return the log likelihood of each node's links and values, in each module."""
     count = label_count(modules)
-    scores = evidence.link_scores(modules, count)(np.eye(count, dtype="f4")[modules])
-    scores += evidence.content_scores(modules, count)
+    scores = likelihood.link_scores(modules, count)(np.eye(count, dtype="f4")[modules])
+    scores += likelihood.content_scores(modules, count)
     return scores
 
 
@@ -79,7 +79,7 @@ def _nearness(points: Floats, modules: Ints, count: int) -> Floats:
     return distances / np.float32(-2 * max(variance, 1e-3))
 
 
-def chances_of(scores: Floats) -> Floats:
+def softmax(scores: Floats) -> Floats:
     """Turn each row of log likelihoods into chances, in place."""
     scores -= scores.max(axis=1, keepdims=True)
     np.exp(scores, out=scores)

@@ -5,8 +5,8 @@ import numpy as np
 from ..._engine.constraints import FREE, Constraints
 from ..._engine.merging import Merger
 from ..._engine.sweeps import grow_modules, settle
-from ..._model.evidence import Evidence
-from ..._model.planted import priced, usual_fit
+from ..._objectives.likelihood import JointLikelihood
+from ..._objectives.planted import priced, usual_fit
 from ..._support.arrays import Floats, Ints, label_count, renumber
 from ..._support.kmeans import by_joining, centres_of, kmeans, nearest, refine
 from ..._support.matching import pair_by_overlap
@@ -24,10 +24,10 @@ def clustered(
     points: Floats, count: int, rng: np.random.Generator, *, quick: bool = False
 ) -> Ints:
     """Return the tightest of several k-means clusterings. A cluster may be empty."""
-    voters = np.flatnonzero(points.any(axis=1))
-    if len(voters) < count:
-        voters = np.arange(len(points))
-    sample = points[rng.permutation(voters)[:_SAMPLE]]
+    placed = np.flatnonzero(points.any(axis=1))
+    if len(placed) < count:
+        placed = np.arange(len(points))
+    sample = points[rng.permutation(placed)[:_SAMPLE]]
     if quick:
         return nearest(
             points, kmeans(sample[: _SAMPLE // 2], count, rng, _QUICK_STEPS).centres
@@ -50,7 +50,7 @@ def around_pins(points: Floats, modules: Ints, count: int, pins: Ints) -> Ints:
 
 
 def merged(
-    evidence: Evidence, constraints: Constraints, rng: np.random.Generator
+    likelihood: JointLikelihood, constraints: Constraints, rng: np.random.Generator
 ) -> Ints:
     """Grow small modules, and merge them towards the count in stages.
 
@@ -58,9 +58,9 @@ def merged(
     """
     count, connected = constraints.count or 1, constraints.connected
     fit = usual_fit(count)
-    modules = grow_modules(priced(evidence.planted, fit), rng, _SEEDING_SWEEPS)
+    modules = grow_modules(priced(likelihood.planted, fit), rng, _SEEDING_SWEEPS)
     while True:
-        network = evidence.network(modules, fit, connected=connected)
+        network = likelihood.network(modules, fit, connected=connected)
         modules = renumber(settle(network, modules, 0, rng, passes=1))
         goal = label_count(modules) // _MERGED_AT_ONCE
         if goal <= count:

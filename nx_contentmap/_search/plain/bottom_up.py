@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._model.codelength import TOLERANCE, module_bits
-from ..._model.network import Network
+from ..._objectives.codelength import TOLERANCE, module_bits
+from ..._objectives.network import Network
 from ..._support.arrays import Floats, Ints, Sparse, plogp, renumber, sum_by_key
 from ..._support.progress import tick
 
@@ -17,13 +17,13 @@ _Row = tuple[Ints, Floats]
 
 def bottom_up_search(network: Network, start: Ints | None = None) -> Ints:
     start = np.arange(network.size) if start is None else start
-    merger = Merger(network.aggregate(start))
+    merger = GreedyMerger(network.aggregate(start))
     for _ in merger.merges():
         tick()
     return renumber(merger.owners)[start]
 
 
-class Merger:
+class GreedyMerger:
     """Modules, each named after one of its nodes, and the merges that would help."""
 
     def __init__(self, network: Network) -> None:

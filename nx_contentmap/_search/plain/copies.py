@@ -8,8 +8,8 @@ import numpy as np
 
 from ..._engine.partition import Partition
 from ..._engine.sweeps import grow_modules
-from ..._model.codelength import bits_by_module, index_rates
-from ..._model.network import Network
+from ..._objectives.codelength import bits_by_module, index_rates
+from ..._objectives.network import Network
 from ..._support.arrays import (
     Floats,
     Ints,
@@ -20,7 +20,7 @@ from ..._support.arrays import (
     sum_by_label,
 )
 from .starts import cut_by_category, is_one_category
-from .steps import MOST_SWEEPS, Effort, move_groups, move_nodes, one_round
+from .steps import MOST_SWEEPS, Tolerances, move_groups, move_nodes, one_round
 
 # The copies take turns at these factors on the Markov time. Some splits gain only
 # together, and so do some merges; at a shorter or a longer time, the first one gains on
@@ -38,23 +38,23 @@ def best_of_copies(
     count = min(max(_ENTRIES // network.links.nnz, len(_TIMES)), _MOST_COPIES)
     copies = network.repeated(count)
     owners = np.arange(count).repeat(network.size)
-    effort = Effort(_SETTLED * count, _SETTLED * count, np.inf)
+    tolerances = Tolerances(_SETTLED * count, _SETTLED * count, np.inf)
 
     shifted = copies.without_content().slowed(np.resize(_TIMES, count)[owners])
     if start is None:
-        modules = grow_modules(shifted, rng, MOST_SWEEPS, effort.sweep)
+        modules = grow_modules(shifted, rng, MOST_SWEEPS, tolerances.sweep)
     else:
         partition = Partition(shifted, cut_by(owners, np.tile(start, count)))
-        move_nodes(partition, rng, effort)
-        one_round(partition, rng, effort)
+        move_nodes(partition, rng, tolerances)
+        one_round(partition, rng, tolerances)
         modules = renumber(partition.modules)
     if copies.content and is_one_category(copies.content):
         modules = cut_by_category(copies.content, modules)
 
     partition = Partition(copies, modules)
-    move_groups(partition, modules, rng, effort)
-    move_nodes(partition, rng, effort)
-    one_round(partition, rng, effort)
+    move_groups(partition, modules, rng, tolerances)
+    move_nodes(partition, rng, tolerances)
+    one_round(partition, rng, tolerances)
     modules = renumber(partition.modules)
     best = _bits_by_copy(copies, modules, owners).argmin()
     return renumber(modules[owners == best])

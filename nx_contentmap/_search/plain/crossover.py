@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..._model.codelength import bits_by_module
-from ..._model.network import Network
+from ..._objectives.codelength import bits_by_module
+from ..._objectives.network import Network
 from ..._support.arrays import Ints, label_count, renumber
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from ..._engine.constraints import Constraints
 from ..._engine.partition import Partition
 from ..._engine.repair import enforce, enforce_and_settle
-from ..._model.codelength import TOLERANCE, codelength
-from ..._model.content import Content
-from ..._model.network import Network
+from ..._objectives.codelength import TOLERANCE, codelength
+from ..._objectives.content import Content
+from ..._objectives.network import Network
 from ..._support.arrays import (
     Ints,
     components,
@@ -20,9 +20,9 @@ from ..._support.arrays import (
     renumber,
 )
 from .copies import best_of_copies
-from .gathering import gather
-from .starts import first_start, without_lumps
-from .steps import MOST_LEVELS, THOROUGH, Effort, move_nodes, one_round
+from .pendants import absorb_pendant_modules
+from .starts import first_start, without_giants
+from .steps import MOST_LEVELS, THOROUGH, Tolerances, move_nodes, one_round
 
 _MOST_ROUNDS = 20
 # Below this many links a search takes milliseconds, so it can afford to be thorough.
@@ -33,9 +33,9 @@ _STEEPEST = 0.5  # of a round's gain; the next round may always gain so much
 NEARLY_ALL = 0.9  # of the nodes
 
 # A round that gains under a thousandth of a typical code length is the last.
-_ON_LINKS = Effort(2e-3, 5e-3, 5e-3)
+_ON_LINKS = Tolerances(2e-3, 5e-3, 5e-3)
 # With content the code is twice as long, and a round more costly.
-_ON_CONTENT = Effort(3e-3, 1e-2, 1e-2)
+_ON_CONTENT = Tolerances(3e-3, 1e-2, 1e-2)
 ONE_ROUND = _ON_CONTENT._replace(round=np.inf)
 
 
@@ -43,7 +43,7 @@ def recursive_search(network: Network, rng: np.random.Generator) -> Ints:
     """Return a partition that codes no worse than the connected components."""
     start = _small_start if is_small(network) else first_start
     found = [improve(network, start(network, rng), rng)]
-    if (loose := without_lumps(network, found[0], rng)) is not None:
+    if (loose := without_giants(network, found[0], rng)) is not None:
         found.append(improve(network, loose, rng))
     return _shortest(network, found)
 
@@ -59,25 +59,31 @@ def improve(
     network: Network,
     start: Ints,
     rng: np.random.Generator,
-    effort: Effort | None = None,
+    tolerances: Tolerances | None = None,
 ) -> Ints:
     """Return a partition that codes no worse than `start`, within the limits."""
-    effort = effort or _effort_for(network)
+    tolerances = tolerances or _tolerances_for(network)
     partition = Partition(network, start)
-    gain = move_nodes(partition, rng, effort)
+    gain = move_nodes(partition, rng, tolerances)
     # Early too, or these modules merge one by one into larger ones that no move undoes.
-    partition = _gathered(partition, rng, effort)
-    gathered = partition.modules.copy()
+    partition = _with_pendants_absorbed(partition, rng, tolerances)
+    absorbed = partition.modules.copy()
     for number in range(_MOST_ROUNDS):
         # Submodules are only proposals. On all but small graphs, the links alone make
         # as good ones, without any look-up of content.
-        by_content = effort is THOROUGH and number % 2 == 0
-        before, gain = gain, one_round(partition, rng, effort, by_content=by_content)
+        by_content = tolerances is THOROUGH and number % 2 == 0
+        before, gain = (
+            gain,
+            one_round(partition, rng, tolerances, by_content=by_content),
+        )
         # Where the gains fall steeply, the next one is not worth a round.
-        if gain * np.clip(gain / max(before, TOLERANCE), _STEEPEST, 1) <= effort.round:
+        if (
+            gain * np.clip(gain / max(before, TOLERANCE), _STEEPEST, 1)
+            <= tolerances.round
+        ):
             break
-    if (partition.modules != gathered).any():
-        partition = _gathered(partition, rng, effort)
+    if (partition.modules != absorbed).any():
+        partition = _with_pendants_absorbed(partition, rng, tolerances)
     modules = renumber(partition.modules)
     return modules if network.limits else _against_components(network, modules)
 
@@ -86,9 +92,9 @@ def resume(network: Network, start: Ints, rng: np.random.Generator) -> Ints:
     """Improve a start that may be nearly finished, and stop early if it proves so."""
     if is_small(network):
         return improve(network, start, rng)
-    partition, effort = Partition(network, start), _effort_for(network)
-    move_nodes(partition, rng, effort)
-    one_round(partition, rng, effort)
+    partition, tolerances = Partition(network, start), _tolerances_for(network)
+    move_nodes(partition, rng, tolerances)
+    one_round(partition, rng, tolerances)
     modules = renumber(partition.modules)
     return modules if is_settled(start, modules) else improve(network, modules, rng)
 
@@ -102,7 +108,7 @@ def is_settled(start: Ints, modules: Ints) -> bool:
 
 def constrained(
     network: Network,
-    likeness: Content | None,
+    raw_content: Content | None,
     modules: Ints,
     constraints: Constraints,
     rng: np.random.Generator,
@@ -113,16 +119,16 @@ def constrained(
     """
     limits = replace(constraints, min_size=1, connected=False)
     if not limits.hold(network.links, modules):
-        modules = enforce(network, likeness, modules, limits, rng)
+        modules = enforce(network, raw_content, modules, limits, rng)
         modules = improve(limits.limited(network), modules, rng)
-    return enforce_and_settle(network, likeness, modules, constraints, rng)
+    return enforce_and_settle(network, raw_content, modules, constraints, rng)
 
 
 def is_small(network: Network) -> bool:
     return bool(network.links.nnz - network.size < 2 * _SMALL)
 
 
-def _effort_for(network: Network) -> Effort:
+def _tolerances_for(network: Network) -> Tolerances:
     if is_small(network):
         return THOROUGH
     return _ON_CONTENT if network.content else _ON_LINKS
@@ -134,22 +140,22 @@ def _shortest(network: Network, found: list[Ints]) -> Ints:
     return min(found, key=lambda modules: codelength(network, modules))
 
 
-def _gathered(
-    partition: Partition, rng: np.random.Generator, effort: Effort
+def _with_pendants_absorbed(
+    partition: Partition, rng: np.random.Generator, tolerances: Tolerances
 ) -> Partition:
     """Let nodes take in the modules that hang on them, where only links count."""
     network = partition.network
-    if network.content or network.limits or np.isinf(effort.round):
+    if network.content or network.limits or np.isinf(tolerances.round):
         return partition
     for _ in range(MOST_LEVELS):
-        modules, estimate = gather(partition)
-        if estimate <= effort.round:
+        modules, estimate = absorb_pendant_modules(partition)
+        if estimate <= tolerances.round:
             break
         trial = Partition(network, modules)
         gain = codelength(network, partition.modules) - codelength(network, modules)
-        gain += move_nodes(trial, rng, effort)
+        gain += move_nodes(trial, rng, tolerances)
         if gain <= TOLERANCE:  # what the hosts have left behind needs a new place
-            gain += one_round(trial, rng, effort)
+            gain += one_round(trial, rng, tolerances)
         if gain <= TOLERANCE:
             break
         partition = trial

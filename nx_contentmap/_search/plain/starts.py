@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..._engine.sweeps import grow_modules
-from ..._model.content import Content
-from ..._model.network import Network
+from ..._objectives.content import Content
+from ..._objectives.network import Network
 from ..._support.arrays import Bools, Ints, cut_by, entry_rows, renumber
 from .crossover import cross
 from .steps import MOST_SWEEPS
@@ -14,7 +14,7 @@ from .steps import MOST_SWEEPS
 _MODERATE = 50_000
 _FEW_SWEEPS = 2  # leave seeds that are small, but past the size at which content tells
 _SETTLED_SEED = 2e-2  # bits a sweep; a seed needs no more polish than this
-_LUMP = 0.5  # of all flow, in one module: the links have seen nothing there
+_GIANT = 0.5  # of all flow, in one module: the links have seen nothing there
 
 
 def first_start(network: Network, rng: np.random.Generator) -> Ints:
@@ -28,19 +28,19 @@ def first_start(network: Network, rng: np.random.Generator) -> Ints:
     return cross(network, *seeds)
 
 
-def without_lumps(
+def without_giants(
     network: Network, modules: Ints, rng: np.random.Generator
 ) -> Ints | None:
     """Dissolve the modules that no small part gains by leaving, to build them anew."""
-    lumps = lumps_of(network, modules)
-    if not (network.content and lumps.any()) or is_one_category(network.content):
+    giants = giant_modules(network, modules)
+    if not (network.content and giants.any()) or is_one_category(network.content):
         return None
     singles = network.size + rng.permutation(network.size)
-    return renumber(np.where(lumps[modules], singles, modules))
+    return renumber(np.where(giants[modules], singles, modules))
 
 
-def lumps_of(network: Network, modules: Ints) -> Bools:
-    return np.bincount(modules, network.flow) > _LUMP
+def giant_modules(network: Network, modules: Ints) -> Bools:
+    return np.bincount(modules, network.flow) > _GIANT
 
 
 def is_one_category(content: Content) -> bool:

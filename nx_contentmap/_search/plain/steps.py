@@ -6,15 +6,15 @@ import numpy as np
 
 from ..._engine.partition import Partition
 from ..._engine.sweeps import Sweeper, grow_modules
-from ..._model.codelength import TOLERANCE
-from ..._model.objective import FEW_NODES
+from ..._objectives.codelength import TOLERANCE
+from ..._objectives.objective import FEW_NODES
 from ..._support.arrays import Ints, per_group, renumber
 
-# Guards against crawling. The gains in `Effort` nearly always end a loop sooner.
+# Guards against crawling. The gains in `Tolerances` nearly always end a loop sooner.
 MOST_SWEEPS, MOST_LEVELS = 12, 50
 
 
-class Effort(NamedTuple):
+class Tolerances(NamedTuple):
     """Gains, in bits, that are too small to go on for."""
 
     sweep: float
@@ -22,20 +22,22 @@ class Effort(NamedTuple):
     round: float
 
 
-THOROUGH = Effort(TOLERANCE, TOLERANCE, 1e-4)
+THOROUGH = Tolerances(TOLERANCE, TOLERANCE, 1e-4)
 
 
-def move_nodes(partition: Partition, rng: np.random.Generator, effort: Effort) -> float:
+def move_nodes(
+    partition: Partition, rng: np.random.Generator, tolerances: Tolerances
+) -> float:
     # Teleportation ties unlinked modules too, but it tells only among a few large ones.
     network = partition.network
     anywhere = (
         bool(network.teleported) and network.size <= FEW_NODES and not network.parents
     )
-    return Sweeper(partition, rng, anywhere=anywhere).run(MOST_SWEEPS, effort.sweep)
+    return Sweeper(partition, rng, anywhere=anywhere).run(MOST_SWEEPS, tolerances.sweep)
 
 
 def move_groups(
-    partition: Partition, groups: Ints, rng: np.random.Generator, effort: Effort
+    partition: Partition, groups: Ints, rng: np.random.Generator, tolerances: Tolerances
 ) -> float:
     """Move these groups of nodes, then the modules that they form, and so on."""
     network, saved = partition.network, 0.0
@@ -45,9 +47,9 @@ def move_groups(
         coarse = partition.network.aggregate(groups)
         partition.regroup(coarse, per_group(partition.modules, groups))
         are_modules = partition.sizes.max() == 1
-        gain = move_nodes(partition, rng, effort)
+        gain = move_nodes(partition, rng, tolerances)
         saved += gain
-        if are_modules and gain <= effort.level:
+        if are_modules and gain <= tolerances.level:
             break
         groups = renumber(partition.modules)
     partition.regroup(network, partition.modules[owners])
@@ -57,7 +59,7 @@ def move_groups(
 def one_round(
     partition: Partition,
     rng: np.random.Generator,
-    effort: Effort,
+    tolerances: Tolerances,
     *,
     by_content: bool = False,
 ) -> float:
@@ -66,6 +68,10 @@ def one_round(
     submodules = grow_modules(
         inside if by_content else inside.without_content(), rng, 1
     )
-    gain = move_groups(partition, submodules, rng, effort)
+    gain = move_groups(partition, submodules, rng, tolerances)
     # The nodes had settled, so they have a reason to move only if something else did.
-    return gain + move_nodes(partition, rng, effort) if gain > effort.sweep else gain
+    return (
+        gain + move_nodes(partition, rng, tolerances)
+        if gain > tolerances.sweep
+        else gain
+    )

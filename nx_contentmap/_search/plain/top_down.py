@@ -6,8 +6,8 @@ import numpy as np
 
 from ..._engine.moves import best_moves
 from ..._engine.partition import Partition
-from ..._model.codelength import codelength
-from ..._model.network import Network
+from ..._objectives.codelength import codelength
+from ..._objectives.network import Network
 from ..._support.arrays import Ints, components, renumber
 from ..._support.progress import tick
 

@@ -12,9 +12,9 @@ import numpy as np
 from ..._engine.constraints import Constraints
 from ..._engine.merging import Merger
 from ..._engine.repair import enforce
-from ..._model.codelength import TOLERANCE, clipped_rates
-from ..._model.multilevel import bits_below, compact, is_new
-from ..._model.network import FLOW, Network, Parents
+from ..._objectives.codelength import TOLERANCE, clipped_rates
+from ..._objectives.multilevel import bits_below, compact, is_new
+from ..._objectives.network import FLOW, Network, Parents
 from ..._support.arrays import (
     Bools,
     Ints,

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._engine.constraints import Constraints, Unmet
 from ..._engine.repair import enforce
-from ..._model.evidence import Evidence
-from ..._model.multilevel import compact, tree_bits
-from ..._model.network import Network
+from ..._objectives.likelihood import JointLikelihood
+from ..._objectives.multilevel import compact, tree_bits
+from ..._objectives.network import Network
 from ..._support.arrays import (
     Ints,
     label_count,
@@ -20,7 +20,7 @@ from ..._support.arrays import (
 )
 from ..._support.parallel import Workers
 from ..count.choose import Grouping
-from ..count.points import Embedding
+from ..count.embedder import Embedder
 from ..count.search import count_search
 from ..plain.recursive import constrained
 from .flow import FlowTree
@@ -31,7 +31,7 @@ from .topics import grow_topics, split_to_count
 class TreePlan:
     links: Network
     constraints: Constraints  # without a count; the largest size holds for leaves only
-    embedding: Embedding | None = None  # if there are counts
+    embedder: Embedder | None = None  # if there are counts
     grouping: Grouping | None = None  # what the data suggests for the top
     counts: Sequence[int] = ()  # of the first levels
     ends: bool = False  # whether the tree has no more levels than counts
@@ -39,8 +39,8 @@ class TreePlan:
     @property
     def by_evidence(self) -> bool:
         """Whether there is more to split by than the flow on the links."""
-        evidence = self.embedding and self.embedding.evidence
-        return bool(evidence and (evidence.fields or evidence.has_negative))
+        likelihood = self.embedder and self.embedder.likelihood
+        return bool(likelihood and (likelihood.fields or likelihood.has_negative))
 
     @property
     def inner(self) -> Constraints:
@@ -60,9 +60,12 @@ def search_tree(
     if num_trials == 1:  # then it is the branches that run side by side
         return _grow(plan, seeds[0], executor)
     found = Workers(plan, executor).map(_grow, seeds)
-    if plan.embedding and (plan.ends or plan.by_evidence):
-        surplus = plan.embedding.evidence.surplus
-        return max(found, key=lambda levels: surplus(levels[0]) + surplus(levels[-1]))
+    if plan.embedder and (plan.ends or plan.by_evidence):
+        penalized_gain = plan.embedder.likelihood.penalized_gain
+        return max(
+            found,
+            key=lambda levels: penalized_gain(levels[0]) + penalized_gain(levels[-1]),
+        )
     return min(found, key=lambda levels: tree_bits(plan.links, levels))
 
 
@@ -70,26 +73,26 @@ def _grow(
     plan: TreePlan, seed: np.random.SeedSequence, executor: Executor | None = None
 ) -> list[Ints]:
     rng = np.random.default_rng(seed)
-    if plan.embedding is None:
+    if plan.embedder is None:
         return _capped(plan, FlowTree(plan.links, plan.inner, rng).grow(), rng)
-    evidence = plan.embedding.evidence
+    likelihood = plan.embedder.likelihood
     wanted = [replace(plan.inner, count=count) for count in plan.counts]
     if plan.ends:
         wanted[-1] = replace(plan.constraints, count=plan.counts[-1])
-    levels = [count_search(plan.embedding, wanted[0], rng, plan.grouping)]
+    levels = [count_search(plan.embedder, wanted[0], rng, plan.grouping)]
     try:
         for constraints in wanted[1:]:
-            levels.append(split_to_count(evidence, levels[-1], constraints, rng))
+            levels.append(split_to_count(likelihood, levels[-1], constraints, rng))
     except Unmet:  # the sizes above do not divide as the limits need: build upwards
-        leaves = count_search(plan.embedding, wanted[-1], rng)
+        leaves = count_search(plan.embedder, wanted[-1], rng)
         guides = [*levels, *[levels[-1]] * len(wanted)][: len(wanted) - 1]
         return [*_above(plan, leaves, guides, rng), leaves]
     if plan.ends:
         return levels
     if plan.by_evidence:
         # Without all that has been worked out about the whole, it is quicker to send.
-        layers = [replace(layer) for layer in evidence.layers]
-        bare = Evidence(layers, evidence.fields, batches=evidence.batches)
+        layers = [replace(layer) for layer in likelihood.layers]
+        bare = JointLikelihood(layers, likelihood.fields, batches=likelihood.batches)
         run = Workers(bare, executor, counted=False).map
         return _capped(plan, grow_topics(levels[0], plan.inner, rng, run), rng)
     return _capped(plan, FlowTree(plan.links, plan.inner, rng).grow(levels[0]), rng)

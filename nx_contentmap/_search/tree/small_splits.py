@@ -1,6 +1,6 @@
 """Splitting many small modules in one batch, each by its own evidence.
 
-This is the model of `Evidence`, with chance reckoned inside each parent module.
+This is the model of `JointLikelihood`, with chance reckoned inside each parent module.
 """
 
 from dataclasses import replace
@@ -9,10 +9,11 @@ import numpy as np
 
 from ..._engine.constraints import Constraints
 from ..._engine.merging import Merger
-from ..._model.counts import Counts
-from ..._model.evidence import Evidence
-from ..._model.network import FLOW, REPELLED, Network, Parents
-from ..._model.planted import priced, usual_fit
+from ..._models.base import CountTable
+from ..._objectives.content import dirichlet_content
+from ..._objectives.likelihood import JointLikelihood
+from ..._objectives.network import FLOW, REPELLED, Network, Parents
+from ..._objectives.planted import priced, usual_fit
 from ..._support.arrays import (
     Floats,
     Ints,
@@ -32,7 +33,7 @@ _USUAL_PARTS = 4  # sets the links' prices, which change little with it
 
 
 def split_together(
-    evidence: Evidence,
+    likelihood: JointLikelihood,
     nodes: Ints,
     parents: Ints,
     constraints: Constraints,
@@ -42,35 +43,42 @@ def split_together(
 
     A parent with a module that is too small saves nothing.
     """
-    inside = _links_within(evidence, nodes, parents)
+    inside = _links_within(likelihood, nodes, parents)
     network = _with_chance_by_parent(inside.planted, parents)
     modules = improve(network, rng.permutation(len(nodes)), rng, ONE_ROUND)
     # The content refines what the links propose, and is too costly to ask in vain.
-    gains, naming = _link_gains(inside, parents, modules), _naming(parents, modules)
-    hopeful = (gains > _HOPEFUL * naming)[parents]
+    gains, entropy = (
+        _link_gains(inside, parents, modules),
+        _label_entropies(parents, modules),
+    )
+    hopeful = (gains > _HOPEFUL * entropy)[parents]
     found, saved = parents.copy(), np.zeros(label_count(parents))
     if hopeful.any():
         kept = nodes[hopeful], renumber(parents[hopeful]), renumber(modules[hopeful])
         modules, saved[np.unique(parents[hopeful])] = _refined(
-            evidence, *kept, constraints, rng
+            likelihood, *kept, constraints, rng
         )
         found[hopeful] = len(saved) + modules
     return renumber(found), saved
 
 
 def _refined(
-    evidence: Evidence,
+    likelihood: JointLikelihood,
     nodes: Ints,
     parents: Ints,
     modules: Ints,
     constraints: Constraints,
     rng: np.random.Generator,
 ) -> tuple[Ints, Floats]:
-    inside = _links_within(evidence, nodes, parents)
+    inside = _links_within(likelihood, nodes, parents)
     network = _with_chance_by_parent(inside.planted, parents)
     # α is fitted on what the links found, so a field that is noise here gets no say.
-    fields = [f.among(nodes).as_counts(modules, parents) for f in evidence.fields]
-    network = replace(network, content=replace(inside, fields=fields).content(modules))
+    tables = [
+        (f.among(nodes).as_counts(modules, parents), f.weight)
+        for f in likelihood.fields
+    ]
+    content = dirichlet_content(tables, modules, inside.link_count)
+    network = replace(network, content=content)
     if network.content:
         modules = improve(network, modules, rng, ONE_ROUND)
     merger = Merger(network, None, modules, connected=constraints.connected)
@@ -79,23 +87,27 @@ def _refined(
     if constraints.connected:
         modules = pieces(inside.links, modules)
 
-    saved = _link_gains(inside, parents, modules) - _naming(parents, modules)
-    saved += _content_gains(fields, network, inside.link_count, parents, modules)
+    saved = _link_gains(inside, parents, modules) - _label_entropies(parents, modules)
+    saved += _content_gains(tables, network, inside.link_count, parents, modules)
     saved[parents[np.bincount(modules)[modules] < constraints.min_size]] = 0
     return modules, saved
 
 
-def _links_within(evidence: Evidence, nodes: Ints, parents: Ints) -> Evidence:
-    layers = [layer.among(nodes) for layer in evidence.layers]
+def _links_within(
+    likelihood: JointLikelihood, nodes: Ints, parents: Ints
+) -> JointLikelihood:
+    layers = [layer.among(nodes) for layer in likelihood.layers]
     kept = [keep_entries(k.weights, is_inside(k.weights, parents)) for k in layers]
-    return Evidence([k.with_weights(w) for k, w in zip(layers, kept, strict=True)])
+    return JointLikelihood(
+        [k.with_weights(w) for k, w in zip(layers, kept, strict=True)]
+    )
 
 
-def _link_gains(inside: Evidence, parents: Ints, modules: Ints) -> Floats:
+def _link_gains(inside: JointLikelihood, parents: Ints, modules: Ints) -> Floats:
     return np.sum([k.gains_within(parents, modules) for k in inside.layers], axis=0)
 
 
-def _naming(parents: Ints, modules: Ints) -> Floats:
+def _label_entropies(parents: Ints, modules: Ints) -> Floats:
     sizes, homes = np.bincount(modules), per_group(parents, modules)
     return sum_by_label(homes, np.log(np.bincount(parents)[homes] / sizes) * sizes)
 
@@ -111,7 +123,7 @@ def _with_chance_by_parent(planted: Network, parents: Ints) -> Network:
 
 
 def _content_gains(
-    fields: list[Counts],
+    tables: list[tuple[CountTable | None, float]],
     network: Network,
     link_count: float,
     parents: Ints,
@@ -121,5 +133,5 @@ def _content_gains(
         return 0.0
     bits = network.content.aggregate(modules, label_count(modules)).bits_by_row()
     nats = sum_by_label(per_group(parents, modules), bits) * link_count * np.log(2)
-    flat = sum(-f.weight * (f.counts @ np.log(f.shares)) for f in fields)
+    flat = sum(-weight * (t.counts @ np.log(t.shares)) for t, weight in tables if t)
     return np.maximum(sum_by_label(parents, np.asarray(flat)) - nats, 0)

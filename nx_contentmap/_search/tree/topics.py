@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._engine.constraints import Constraints, Unmet
-from ..._model.evidence import Evidence
-from ..._model.multilevel import is_new
-from ..._model.selection import is_supported
+from ..._inputs.selection import is_supported
+from ..._objectives.likelihood import JointLikelihood
+from ..._objectives.multilevel import is_new
 from ..._support.arrays import Bools, Ints, cut_by, per_group, rank_in_run, renumber
 from ..count.choose import Grouping, choose_grouping
-from ..count.points import Embedding
+from ..count.embedder import Embedder
 from ..count.search import count_search
 from .small_splits import split_together
 
@@ -33,7 +33,9 @@ class Branches(NamedTuple):
     seed: int
 
 
-Run = Callable[[Callable[[Evidence, Branches], Ints], Sequence[Branches]], list[Ints]]
+Run = Callable[
+    [Callable[[JointLikelihood, Branches], Ints], Sequence[Branches]], list[Ints]
+]
 
 
 def grow_topics(
@@ -70,26 +72,30 @@ def grow_topics(
         levels.append(finer)
 
 
-def _split_alone(evidence: Evidence, branch: Branches) -> Ints:
+def _split_alone(likelihood: JointLikelihood, branch: Branches) -> Ints:
     """Return the parts of one module, which are all 0 if it stays whole."""
-    embedding, whole = _inside(evidence, branch.nodes), np.zeros_like(branch.nodes)
-    evidence, grouping = embedding.evidence, choose_grouping(embedding, coarsest=True)
-    count = branch.constraints.nearest_count(evidence.links, grouping.count)
+    embedder, whole = _inside(likelihood, branch.nodes), np.zeros_like(branch.nodes)
+    likelihood, grouping = embedder.likelihood, choose_grouping(embedder, coarsest=True)
+    count = branch.constraints.nearest_count(likelihood.links, grouping.count)
     if count < 2:
         return whole
     try:
         constraints = replace(branch.constraints, count=count)
         rng = np.random.default_rng(branch.seed)
-        parts = count_search(embedding, constraints, rng, grouping, quick=True)
+        parts = count_search(embedder, constraints, rng, grouping, quick=True)
     except Unmet:
         return whole
-    return parts if evidence.surplus(parts) > _margin(count, len(parts)) else whole
+    return (
+        parts
+        if likelihood.penalized_gain(parts) > _margin(count, len(parts))
+        else whole
+    )
 
 
-def _split_together(evidence: Evidence, branches: Branches) -> Ints:
+def _split_together(likelihood: JointLikelihood, branches: Branches) -> Ints:
     nodes, parents, constraints, seed = branches
     rng = np.random.default_rng(seed)
-    modules, saved = split_together(evidence, nodes, parents, constraints, rng)
+    modules, saved = split_together(likelihood, nodes, parents, constraints, rng)
     counts = np.bincount(per_group(parents, modules))
     return np.where(
         (saved > _margin(counts, np.bincount(parents)))[parents], modules, 0
@@ -97,7 +103,10 @@ def _split_together(evidence: Evidence, branches: Branches) -> Ints:
 
 
 def split_to_count(
-    evidence: Evidence, level: Ints, constraints: Constraints, rng: np.random.Generator
+    likelihood: JointLikelihood,
+    level: Ints,
+    constraints: Constraints,
+    rng: np.random.Generator,
 ) -> Ints:
     """Split a level's modules into `constraints.count` in all.
 
@@ -111,9 +120,9 @@ def split_to_count(
             f"into communities with {constraints.describe()}. Relax one of these."
         )
     node_lists = _node_lists(level, np.ones(len(level), bool))
-    embeddings = [_inside(evidence, nodes) for nodes in node_lists]
+    embeddings = [_inside(likelihood, nodes) for nodes in node_lists]
     groupings: list[Grouping] = [choose_grouping(e, coarsest=True) for e in embeddings]
-    shown = np.array([g.count if g.surplus > 0 else 1 for g in groupings])
+    shown = np.array([g.count if g.penalized_gain > 0 else 1 for g in groupings])
     # As seats are shared out by votes: each further part goes to the highest average.
     claimants = np.arange(len(most)).repeat(most - fewest)
     averages = shown[claimants] / (fewest[claimants] + 1 + rank_in_run(claimants))
@@ -128,10 +137,10 @@ def split_to_count(
     return cut_by(level, parts)
 
 
-def _inside(evidence: Evidence, nodes: Ints) -> Embedding:
+def _inside(likelihood: JointLikelihood, nodes: Ints) -> Embedder:
     """Embed a module by what it shows on its own. Relevance is judged anew."""
-    inside = evidence.among(nodes)
-    return Embedding(inside.only(is_supported(inside)))
+    inside = likelihood.among(nodes)
+    return Embedder(inside.only(is_supported(inside)))
 
 
 def _margin(count: Any, size: Any) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from .._support.arrays import Ints, label_count
 from .codelength import TOLERANCE, codelength
 from .content import Content
-from .evidence import Evidence, naming_cost
+from .likelihood import JointLikelihood, label_entropy
 from .network import Network
 
 FEW_NODES = 32  # so few hold little evidence, and are cheap to try in every module
@@ -27,7 +27,7 @@ class Objective(ABC):
         """Return a number that is lower for better modules."""
         return codelength(self.network(modules), modules)
 
-    def likeness(self, network: Network) -> Content | None:
+    def raw_content(self, network: Network) -> Content | None:
         """Return content that flow has not scaled. It places the nodes without flow."""
         return network.content
 
@@ -40,7 +40,7 @@ class Objective(ABC):
 
 
 @dataclass(frozen=True)
-class Papers(Objective):
+class ContentMapObjective(Objective):
     """The Content Map Equation."""
 
     content: Content | None  # before flow and weight
@@ -48,43 +48,45 @@ class Papers(Objective):
     def network(self, modules: Ints | None = None) -> Network:
         return self.links.with_content(self.content, self.content_weight)
 
-    def likeness(self, network: Network) -> Content | None:
+    def raw_content(self, network: Network) -> Content | None:
         return self.content if self.content_weight else None
 
 
 @dataclass(frozen=True)
-class Regularized(Objective):
+class RegularizedObjective(Objective):
     """The map equation on the links, and the evidence of the attributes."""
 
-    evidence: Evidence
+    likelihood: JointLikelihood
 
     def network(self, modules: Ints) -> Network:
-        return replace(self.links, content=self.evidence.content(modules, self._factor))
+        return replace(
+            self.links, content=self.likelihood.content(modules, self._factor)
+        )
 
     def cost(self, modules: Ints) -> float:
         # Many small modules can always be picked to suit the content, so they pay for
         # their naming. A graph of a few nodes has too little evidence to pay with.
-        nats = naming_cost(np.bincount(modules)) * (len(modules) > FEW_NODES)
-        for field in self.evidence.fields:
+        nats = label_entropy(np.bincount(modules)) * (len(modules) > FEW_NODES)
+        for field in self.likelihood.fields:
             gain = field.gains(modules)(np.arange(label_count(modules)))
             nats -= self._factor * field.weight * gain
-        per_link = nats / np.log(2) / self.evidence.link_count
+        per_link = nats / np.log(2) / self.likelihood.link_count
         return codelength(self.links, modules) + per_link
 
     @property
     def _factor(self) -> float:
         """The map equation counts each link in full, and would drown the attributes."""
-        return 1 / self.evidence.whole.independence
+        return 1 / self.likelihood.whole.independence
 
 
 @dataclass(frozen=True)
-class Likelihood(Objective):
+class LikelihoodObjective(Objective):
     """The evidence of the links and of the attributes, for a given count."""
 
-    evidence: Evidence
+    likelihood: JointLikelihood
 
     def network(self, modules: Ints) -> Network:
-        return self.evidence.network(modules)
+        return self.likelihood.network(modules)
 
     def cost(self, modules: Ints) -> float:
-        return -self.evidence.gain(modules)
+        return -self.likelihood.gain(modules)

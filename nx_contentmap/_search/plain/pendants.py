@@ -9,8 +9,8 @@ import numpy as np
 
 from ..._engine.moves import least_per_row
 from ..._engine.partition import Partition
-from ..._model.codelength import TOLERANCE, module_bits
-from ..._model.network import EXIT, FLOW
+from ..._objectives.codelength import TOLERANCE, module_bits
+from ..._objectives.network import EXIT, FLOW
 from ..._support.arrays import (
     Floats,
     Ints,
@@ -21,36 +21,36 @@ from ..._support.arrays import (
 )
 
 
-class Hanging(NamedTuple):
+class Pendants(NamedTuple):
     """Modules that share most of their outside flow with a single node, their host."""
 
-    guests: Ints
-    hosts: Ints
+    leaves: Ints
+    anchors: Ints
     shared: Floats  # the flow between the guest and its host
 
 
-def gather(partition: Partition) -> tuple[Ints, float]:
+def absorb_pendant_modules(partition: Partition) -> tuple[Ints, float]:
     """Return the modules after every such move that gains on the links, and the gain.
 
     Each move is priced as if it were the only one, so the gain is an estimate.
     """
-    hanging = _hanging(partition)
-    guests, hosts = hanging.guests, hanging.hosts
-    gains = _gains(partition, hanging)
-    best = least_per_row(hosts, -gains, partition.network.size)
+    pendants = _pendants(partition)
+    leaves, anchors = pendants.leaves, pendants.anchors
+    gains = _gains(partition, pendants)
+    best = least_per_row(anchors, -gains, partition.network.size)
     best = best[gains[best] > 0]
 
     last_taken = np.full(partition.network.size, -1)
-    last_taken[hosts[best]] = best
-    taken = np.arange(len(hosts)) <= last_taken[hosts]
+    last_taken[anchors[best]] = best
+    taken = np.arange(len(anchors)) <= last_taken[anchors]
     homes = np.arange(partition.capacity)
-    homes[guests[taken]] = partition.capacity + hosts[taken]
+    homes[leaves[taken]] = partition.capacity + anchors[taken]
     modules = homes[partition.modules]
-    modules[hosts[best]] = partition.capacity + hosts[best]
+    modules[anchors[best]] = partition.capacity + anchors[best]
     return renumber(modules), float(gains[best].sum())
 
 
-def _hanging(partition: Partition) -> Hanging:
+def _pendants(partition: Partition) -> Pendants:
     """List them by host. A light guest costs its host least, so those come first."""
     network, rates, modules = partition.network, partition.rates, partition.modules
     outside = rates[EXIT] + rates[network.crossing][-1]
@@ -66,10 +66,10 @@ def _hanging(partition: Partition) -> Hanging:
     leaving = (sources != modules.take(neighbours)).nonzero()[0]
     keys = sources[leaving] * network.size + neighbours[leaving]
     keys, shared = sum_by_key(keys, flows[leaving])
-    guests, hosts = np.divmod(keys, network.size)
-    found = (shared > most[guests]).nonzero()[0]
-    found = found[np.lexsort((rates[FLOW, guests[found]], hosts[found]))]
-    return Hanging(guests[found], hosts[found], shared[found])
+    leaves, anchors = np.divmod(keys, network.size)
+    found = (shared > most[leaves]).nonzero()[0]
+    found = found[np.lexsort((rates[FLOW, leaves[found]], anchors[found]))]
+    return Pendants(leaves[found], anchors[found], shared[found])
 
 
 def _flow_at_home(partition: Partition, nodes: Ints) -> Floats:
@@ -80,11 +80,11 @@ def _flow_at_home(partition: Partition, nodes: Ints) -> Floats:
     return sum_by_label(rows, flows * inside, len(distinct))[positions]
 
 
-def _gains(partition: Partition, hanging: Hanging) -> Floats:
+def _gains(partition: Partition, pendants: Pendants) -> Floats:
     """Return what a host gains if it takes in each guest, and those before it."""
     network, rates = partition.network, partition.rates
-    guests, hosts, shared = hanging
-    first = np.arange(len(hosts)) - rank_in_run(hosts)
+    leaves, anchors, shared = pendants
+    first = np.arange(len(anchors)) - rank_in_run(anchors)
 
     def so_far(values: Floats) -> Floats:
         totals = values.cumsum(axis=-1)
@@ -92,10 +92,10 @@ def _gains(partition: Partition, hanging: Hanging) -> Floats:
 
     def bits(columns: Floats) -> Floats:
         own_bits, enters = module_bits(network, columns)
-        return own_bits + partition.index_slopes(hosts) * enters
+        return own_bits + partition.index_slopes(anchors) * enters
 
-    home, alone = rates[:, partition.modules[hosts]], network.rates[:, hosts]
-    joined, left = alone + so_far(rates[:, guests]), home - alone
+    home, alone = rates[:, partition.modules[anchors]], network.rates[:, anchors]
+    joined, left = alone + so_far(rates[:, leaves]), home - alone
     joined[network.crossing] -= so_far(shared)
-    left[network.crossing] += _flow_at_home(partition, hosts)
-    return bits(home) + so_far(bits(rates[:, guests])) - bits(joined) - bits(left)
+    left[network.crossing] += _flow_at_home(partition, anchors)
+    return bits(home) + so_far(bits(rates[:, leaves])) - bits(joined) - bits(left)

@@ -4,36 +4,30 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from operator import iadd
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
+from .._embedding.relevance import Relevance
+from .._embedding.spectrum import Spectrum, beats_chance, link_spectrum
+from .._models.base import AttributeModel
+from .._models.gaussian import GaussianModel
 from .._support.arrays import (
     Bools,
     Floats,
     Ints,
     Sparse,
     label_count,
-    row_sums,
-    with_data,
 )
 from .._support.linear import banded
-from .cloud import Cloud
-from .content import Content
-from .counts import Counts
-from .dirichlet import Dirichlet
+from .content import Content, dirichlet_content
 from .layer import Layer, real_count
 from .network import Network
-from .planted import Fit, planted_network, priced
-from .relevance import Relevance
-from .spectrum import Spectrum, beats_chance, link_spectrum
-
-Field: TypeAlias = Counts | Cloud
+from .planted import BlockFit, planted_network, priced
 
 # Connected modules are regions on a map, where a link says only what is adjacent. The
 # content has to count this much more, or short borders would beat true ones.
-_ON_A_MAP = 8
+_CONTENT_FACTOR_OF_REGIONS = 8
 
 
 class Gain(NamedTuple):
@@ -44,11 +38,11 @@ class Gain(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Evidence:
+class JointLikelihood:
     """The links, by kind, and the fields that are to count."""
 
     layers: Sequence[Layer]  # the first is positive
-    fields: Sequence[Field] = ()
+    fields: Sequence[AttributeModel] = ()
     relevances: Sequence[Relevance] = ()  # one for each field
     batches: Ints | None = None  # the sample that each node came from
 
@@ -112,28 +106,31 @@ class Evidence:
         """Mark the nodes that have a link or a value."""
         return self.has_content | (np.diff(self.signed.indptr) > 0)
 
-    def with_fields(self, fields: Sequence[Field]) -> "Evidence":
+    def with_fields(self, fields: Sequence[AttributeModel]) -> "JointLikelihood":
         tests = [Relevance(field, self.links) for field in fields]
-        return replace(self, fields=fields, relevances=tests).knowing(self)
+        return replace(self, fields=fields, relevances=tests).share_cache(self)
 
-    def in_batches(self, batches: Ints, modules: Ints | None = None) -> "Evidence":
+    def in_batches(
+        self, batches: Ints, modules: Ints | None = None
+    ) -> "JointLikelihood":
         """Take what differs between batches out of every field. All become dense."""
         fields = [
-            Cloud.from_field(f).without_offsets(batches, modules) for f in self.fields
+            GaussianModel.from_field(f).without_offsets(batches, modules)
+            for f in self.fields
         ]
-        return replace(self, batches=batches).knowing(self).with_fields(fields)
+        return replace(self, batches=batches).share_cache(self).with_fields(fields)
 
-    def only(self, kept: Sequence[bool], factor: float = 1) -> "Evidence":
+    def only(self, kept: Sequence[bool], factor: float = 1) -> "JointLikelihood":
         """Return the evidence of these fields, with their weights times `factor`."""
         fields = [f for f, keep in zip(self.fields, kept, strict=True) if keep]
         tests = [t for t, keep in zip(self.relevances, kept, strict=True) if keep]
         if factor != 1:
-            fields = [replace(f, weight=f.weight * factor) for f in fields]
-        return replace(self, fields=fields, relevances=tests).knowing(self)
+            fields = [f.reweighted(factor) for f in fields]
+        return replace(self, fields=fields, relevances=tests).share_cache(self)
 
-    def among(self, nodes: Ints) -> "Evidence":
+    def among(self, nodes: Ints) -> "JointLikelihood":
         """Return what these nodes show on their own."""
-        inside = Evidence([layer.among(nodes) for layer in self.layers])
+        inside = JointLikelihood([layer.among(nodes) for layer in self.layers])
         if self.batches is not None:
             inside = replace(inside, batches=self.batches[nodes])
         return inside.with_fields([field.among(nodes) for field in self.fields])
@@ -141,7 +138,7 @@ class Evidence:
     def gains(self, pieces: Ints) -> Callable[[Ints], Gain]:
         """Return a function from a module for each piece to the nats that they save."""
         links = [
-            (self._worth(layer) * layer.link_count, layer.fits(pieces))
+            (self._link_weight(layer) * layer.link_count, layer.fits(pieces))
             for layer in self.layers
         ]
         content = [(field.weight, field.gains(pieces)) for field in self.fields]
@@ -154,12 +151,12 @@ class Evidence:
         """Return the nats that knowing the modules saves on all the observations."""
         return sum(self.gains(modules)(np.arange(label_count(modules))))
 
-    def surplus(self, modules: Ints) -> float:
+    def penalized_gain(self, modules: Ints) -> float:
         """Return `gain`, less the nats that it takes to say who is in which module.
 
         A search finds some gain in pure noise too, but not as much as it costs.
         """
-        return self.gain(modules) - naming_cost(np.bincount(modules, self.observed))
+        return self.gain(modules) - label_entropy(np.bincount(modules, self.observed))
 
     def content_scores(
         self, modules: Ints, count: int, *, tempered: bool = False
@@ -179,36 +176,23 @@ class Evidence:
 
     def link_scores(self, modules: Ints, count: int) -> Callable[[Floats], Floats]:
         """Return `Layer.scores`, summed over the kinds of link."""
-        parts = [k.scores(modules, count, self._worth(k)) for k in self.layers]
-        return lambda chances: reduce(iadd, (nats(chances) for nats in parts))
+        parts = [k.scores(modules, count, self._link_weight(k)) for k in self.layers]
+        return lambda probabilities: reduce(
+            iadd, (nats(probabilities) for nats in parts)
+        )
 
     def content(self, modules: Ints, factor: float = 1) -> Content | None:
         """Return the content term in bits per link, with α fitted on these modules."""
-        fields = [field.as_counts(modules) for field in self.fields]
-        fields = [field for field in fields if field.counts.nnz]
-        if not fields:
-            return None
-        alphas = np.array([field.concentration(modules) for field in fields])
-        priors = np.concatenate(
-            [a * f.shares for a, f in zip(alphas, fields, strict=True)]
-        )
-        weights = np.array([factor * field.weight for field in fields])
-        weights /= self.link_count * np.log(2)
-        widths = [field.width for field in fields]
-        parts = [with_data(f.counts, f.counts.data.astype(float)) for f in fields]
-        return Content(
-            parts[0] if len(parts) == 1 else sparse.hstack(parts, format="csr"),
-            np.array(list(map(row_sums, parts))),
-            Dirichlet(alphas, priors, weights, weights.repeat(widths)),
-        )
+        tables = [(f.as_counts(modules), factor * f.weight) for f in self.fields]
+        return dirichlet_content(tables, modules, self.link_count)
 
     def network(
-        self, modules: Ints, fit: Fit | None = None, *, connected: bool = False
+        self, modules: Ints, fit: BlockFit | None = None, *, connected: bool = False
     ) -> Network:
         """Return the planted network with its content, both fitted on these modules."""
         if fit is None:
             fit = self.whole.fits(modules)(np.arange(label_count(modules)))
-        links, factor = self.planted, _ON_A_MAP if connected else 1
+        links, factor = self.planted, _CONTENT_FACTOR_OF_REGIONS if connected else 1
         if connected and self.has_negative:  # a negative link connects nothing
             links = planted_network(self.links)
         return replace(priced(links, fit), content=self.content(modules, factor))
@@ -217,7 +201,7 @@ class Evidence:
     def planted(self) -> Network:
         return planted_network(self.signed)
 
-    def _worth(self, layer: Layer) -> float:
+    def _link_weight(self, layer: Layer) -> float:
         """A discount for dense links matters only against other evidence."""
         return layer.independence if self.fields or self.layers[1:] else 1
 
@@ -226,14 +210,14 @@ class Evidence:
             return layers[0].links
         return sum(layer.signed for layer in layers)
 
-    def knowing(self, other: "Evidence") -> "Evidence":
+    def share_cache(self, other: "JointLikelihood") -> "JointLikelihood":
         """Take over what has been worked out about the same links."""
         known = ("links", "signed", "banded", "spectrum", "has_structure", "planted")
         vars(self).update({k: v for k, v in vars(other).items() if k in known})
         return self
 
 
-def naming_cost(sizes: Floats | Ints) -> float:
+def label_entropy(sizes: Floats | Ints) -> float:
     """Return the nats that it takes to say who is in which module of these sizes."""
     sizes = sizes[sizes > 0]
     return float(-sizes @ np.log(sizes / sizes.sum()))

@@ -7,10 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._model.evidence import Evidence
-from ..._model.spectrum import DIMENSIONS, mixing_steps
+from ..._embedding.spectrum import mixing_steps
+from ..._objectives.likelihood import JointLikelihood
 from ..._support.arrays import Floats, Sparse, ratio, row_sums, with_data
 from ..._support.linear import (
+    DIMENSIONS,
     normalised,
     principal,
     principal_axes,
@@ -21,23 +22,23 @@ from ..._support.progress import tick
 
 # At each step a node adds this much of its own point again. That stops dense graphs
 # from blurring, and lets sparse ones reach far.
-_OWN_PULL = 0.14
-_LINKS_PULL = 0.03  # the links' points are averages already
+_CONTENT_RESTART = 0.14
+_LINKS_RESTART = 0.03  # the links' points are averages already
 # Where less of a pattern than this survives a step, a lightly smoothed view competes.
-_FAITHFUL = 0.7
+_PERSISTENT = 0.7
 _FAINT = 0.05  # a lower agreement between linked nodes is mostly chance
 _LOOSE = 0.03  # a point is about 1 long; a pair off the main graph gets less than this
 _FLAT = 3  # in so few dimensions, the distance from the centre tells groups apart too
 
 
-class Embedding:
+class Embedder:
     """The points depend on no seed, so that all trials share them."""
 
-    def __init__(self, evidence: Evidence) -> None:
-        self.evidence = evidence
-        self.weight = max((field.weight for field in evidence.fields), default=1)
+    def __init__(self, likelihood: JointLikelihood) -> None:
+        self.likelihood = likelihood
+        self.weight = max((field.weight for field in likelihood.fields), default=1)
 
-    def views(self, count: int) -> list[Floats]:
+    def embeddings(self, count: int) -> list[Floats]:
         """Return the sets of points in which so many groups may show.
 
         Any sparse graph has cuts that few links cross, and they mislead. So the links
@@ -49,26 +50,29 @@ class Embedding:
         links = (
             None if self.content_spans(count) else _for_groups(self._by_links, count)
         )
-        views = [_for_groups(self._by_content, count)]
+        embeddings = [_for_groups(self._by_content, count)]
         if links is not None:
-            views += [np.hstack([views[0], links]) * np.float32(0.5**0.5), links]
-        if not self._is_faithful:
-            views.append(_for_groups(self.smooth(self._own, self.weight), count))
-        return views
+            embeddings += [
+                np.hstack([embeddings[0], links]) * np.float32(0.5**0.5),
+                links,
+            ]
+        if not self._is_persistent:
+            embeddings.append(_for_groups(self.smooth(self._own, self.weight), count))
+        return embeddings
 
     def content_spans(self, count: int) -> bool:
         """Whether the content is all that it takes to tell this many groups apart."""
-        if self.evidence.batches is not None:
+        if self.likelihood.batches is not None:
             return True  # no link says which groups of two samples are the same
-        dimensions = sum(test.dimensions for test in self.evidence.relevances)
+        dimensions = sum(test.dimensions for test in self.likelihood.relevances)
         return self.weight >= 1 and dimensions >= count - 1
 
     @cached_property
-    def _is_faithful(self) -> bool:
+    def _is_persistent(self) -> bool:
         """Whether the content's patterns carry well along the links."""
         assert self._own is not None
         leading = np.einsum("ij,ij->j", self._own, self._own).argsort()[-_FLAT - 1 :]
-        return _fidelity(self.evidence.links, self._own[:, leading]) > _FAITHFUL
+        return _persistence(self.likelihood.links, self._own[:, leading]) > _PERSISTENT
 
     @cached_property
     def _by_content(self) -> Floats:
@@ -78,44 +82,42 @@ class Embedding:
     @cached_property
     def _own(self) -> Floats | None:
         """Each node's content, in the directions in which linked nodes agree."""
-        evidence = self.evidence
-        found = [test.directions(DIMENSIONS) for test in evidence.relevances]
-        worths = [
-            f.weight * w for f, (_, w) in zip(evidence.fields, found, strict=True)
+        likelihood = self.likelihood
+        found = [test.directions(DIMENSIONS) for test in likelihood.relevances]
+        importances = [
+            f.weight * w for f, (_, w) in zip(likelihood.fields, found, strict=True)
         ]
-        ranked = np.sort(np.concatenate([[], *worths]))[::-1][:DIMENSIONS]
+        ranked = np.sort(np.concatenate([[], *importances]))[::-1][:DIMENSIONS]
         if not len(ranked):
             return None
         parts = [
             axes.along(np.diag(np.sqrt(worth / ranked[0]))[:, worth >= ranked[-1]])
-            for (axes, _), worth in zip(found, worths, strict=True)
+            for (axes, _), worth in zip(found, importances, strict=True)
         ]
         return _on_a_sphere(np.hstack([part.points() for part in parts]))
 
     @cached_property
     def _by_links(self) -> Floats:
         """The links' leading patterns, or their direction if that is all they show."""
-        evidence = self.evidence
-        arcs = [layer.weights for layer in evidence.layers if layer.directed]
-        if arcs and not evidence.has_structure:
-            surplus: Sparse = sum(each - each.T for each in arcs)
-            linked = np.diff(surplus.indptr) > 0
-            if surplus.nnz:
-                return unit_rows(
-                    principal_axes(surplus, linked, DIMENSIONS)[0].points()
-                )
-        points = evidence.spectrum.points()
+        likelihood = self.likelihood
+        arcs = [layer.weights for layer in likelihood.layers if layer.directed]
+        if arcs and not likelihood.has_structure:
+            net: Sparse = sum(each - each.T for each in arcs)
+            linked = np.diff(net.indptr) > 0
+            if net.nnz:
+                return unit_rows(principal_axes(net, linked, DIMENSIONS)[0].points())
+        points = likelihood.spectrum.points()
         # Loose pairs and triples have no part in these patterns, and get no vote.
         points[np.linalg.norm(points, axis=1) < _LOOSE] = 0
-        return self.smooth(unit_rows(points), _LINKS_PULL)
+        return self.smooth(unit_rows(points), _LINKS_RESTART)
 
-    def smooth(self, own: Floats, pull: float | None = None) -> Floats:
+    def smooth(self, own: Floats, restart: float | None = None) -> Floats:
         """Average points over their surroundings, and each step add their own again."""
-        pull = self.weight * _OWN_PULL if pull is None else pull
+        restart = self.weight * _CONTENT_RESTART if restart is None else restart
         scales, loops = self._smoother
-        steps = scaled_both_ways(self.evidence.banded, scales)
-        points, own = own.copy(), own * np.float32(pull)
-        for _ in range(mixing_steps(self.evidence.links)):
+        steps = scaled_both_ways(self.likelihood.banded, scales)
+        points, own = own.copy(), own * np.float32(restart)
+        for _ in range(mixing_steps(self.likelihood.links)):
             tick()
             kept, points = points, steps @ points
             points += np.multiply(kept, loops, out=kept)
@@ -124,7 +126,7 @@ class Embedding:
             if points.shape[1] > _FLAT:
                 unit_rows(points)
             else:
-                points /= np.float32(1 + pull)
+                points /= np.float32(1 + restart)
         placed = np.einsum("ij,ij->i", points, points)[:, None] > 0
         centre = points.sum(axis=0) / max(int(placed.sum()), 1)
         return _on_a_sphere(np.subtract(points, centre, out=points, where=placed))
@@ -132,7 +134,7 @@ class Embedding:
     @cached_property
     def _smoother(self) -> tuple[Floats, Floats]:
         """One over the root of each node's strength, and a loop's part of that."""
-        links = self.evidence.signed
+        links = self.likelihood.signed
         amounts = with_data(links, np.abs(links.data))
         loop = float(amounts.data.mean()) if links.nnz else 1.0
         strengths = row_sums(amounts) + loop
@@ -140,7 +142,7 @@ class Embedding:
         return strengths**-0.5, loops
 
 
-def _fidelity(links: Sparse, points: Floats) -> float:
+def _persistence(links: Sparse, points: Floats) -> float:
     """Return how much of a node's pattern survives a step along a link, from 0 to 1.
 
     Noise in the points lowers the agreement across one step and across two alike, so

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .._models.base import AttributeModel
 from .._support.arrays import (
     Floats,
     Ints,
@@ -20,8 +21,6 @@ from .._support.arrays import (
     some_of,
 )
 from .._support.linear import RANK, Projection, normalised, principal_axes
-from .cloud import Cloud
-from .counts import Counts
 
 # Beyond so many links' values, and link ends, the tests gain no power worth their time.
 _SAMPLED_VALUES, _SAMPLED_ENDS = 200_000, 1_000_000
@@ -43,13 +42,13 @@ _STANDS_OUT = 2  # times the median variance
 class _Components(NamedTuple):
     white: Projection  # on the principal axes, with a variance of 1 along each
     variances: Floats
-    agreement: Floats  # components × components: their correlation across links
+    autocorrelation: Floats  # components × components: their correlation across links
 
 
 class Relevance:
     """The tests of one field, each made when it is first needed."""
 
-    def __init__(self, field: Counts | Cloud, links: Sparse) -> None:
+    def __init__(self, field: AttributeModel, links: Sparse) -> None:
         """`links` are symmetric, positive and without loops."""
         self._field, self._all_links, self._present = field, links, field.present
         self._holders = max(int(field.present.sum()), 1)
@@ -72,7 +71,7 @@ class Relevance:
     @property
     def has_groups(self) -> bool:
         """Whether the field's first component stands out, as it does not in noise."""
-        if isinstance(self._field, Counts) and self._field.lengths.max(initial=0) < 2:
+        if self._field.lengths.max(initial=0) < 2:
             return False  # one value a node makes groups of any noise
         variances = self._components.variances
         return len(variances) > 1 and bool(
@@ -86,27 +85,31 @@ class Relevance:
             return 0.0
         best = max(
             (value - chance) / (1 - chance) if value > chance else 0
-            for value, chance in self._nested(self._components.agreement)
+            for value, chance in self._nested(self._components.autocorrelation)
         )
         return float(min(max(best, self._overall), 1))
 
     @cached_property
     def dimensions(self) -> int:
         """The number of directions in which linked nodes agree beyond chance."""
-        agreement = self._components.agreement
-        return int((np.linalg.eigvalsh(agreement) > self._chance(len(agreement))).sum())
+        autocorrelation = self._components.autocorrelation
+        return int(
+            (
+                np.linalg.eigvalsh(autocorrelation) > self._chance(len(autocorrelation))
+            ).sum()
+        )
 
     def directions(self, most: int) -> tuple[Projection, Floats]:
         """Return axes of equal spread, and how much each one should count."""
-        white, variances, agreement = self._components
+        white, variances, autocorrelation = self._components
         shares = variances / variances.max(initial=1e-30)
         unlinked = np.mean(np.diff(self._links.indptr)[self._present] == 0)
         doubt = _DOUBT * unlinked * self._chance(len(shares)) * shares
         limits = self._chance(np.arange(len(shares)) + 1)
-        worths, turns = np.linalg.eigh(agreement + np.diag(doubt - limits))
-        kept = min(np.count_nonzero(worths > 0), most)
+        importances, turns = np.linalg.eigh(autocorrelation + np.diag(doubt - limits))
+        kept = min(np.count_nonzero(importances > 0), most)
         if kept and self.is_found:
-            return white.along(turns[:, ::-1][:, :kept]), worths[::-1][:kept]
+            return white.along(turns[:, ::-1][:, :kept]), importances[::-1][:kept]
         trust = self._overall if self.is_found else 1
         return white.along(np.eye(len(shares))[:, :most]), trust * shares[:most]
 
@@ -174,34 +177,36 @@ class Relevance:
         rank = min(RANK, max(self._holders // _NODES_PER_COMPONENT, 2))
         plain, variances = principal_axes(self._field.rows(), self._present, rank)
         white = plain.along(np.diag(variances**-0.5))
-        return _Components(white, variances, self._agreement(white.points()))
+        return _Components(white, variances, self._autocorrelation(white.points()))
 
-    def _agreement(self, points: Floats) -> Floats:
+    def _autocorrelation(self, points: Floats) -> Floats:
         nodes, links = self._sampled
         across = (points[nodes].T @ (links @ points)).astype(float) / self._holders
         return (across + across.T) / 2
 
-    def _nested(self, agreement: Floats) -> list[tuple[float, float]]:
+    def _nested(self, autocorrelation: Floats) -> list[tuple[float, float]]:
         """Return the best agreement in the first 2, 8, 32 … components, and chance's.
 
         Chance grows with their number, and would hide what the first few show.
         """
-        ranks = {min(2 * 4**power, len(agreement)) for power in range(4)} - {0}
+        ranks = {min(2 * 4**power, len(autocorrelation)) for power in range(4)} - {0}
         return [
-            (np.linalg.eigvalsh(agreement[:rank, :rank])[-1], self._chance(rank))
+            (np.linalg.eigvalsh(autocorrelation[:rank, :rank])[-1], self._chance(rank))
             for rank in ranks
         ] or [(0, 1)]
 
     def _in_some_direction(self) -> bool:
-        def excess(agreement: Floats) -> float:
-            return max(value / chance for value, chance in self._nested(agreement))
+        def excess(autocorrelation: Floats) -> float:
+            return max(
+                value / chance for value, chance in self._nested(autocorrelation)
+            )
 
-        if (best := excess(self._components.agreement)) <= 1:
+        if (best := excess(self._components.autocorrelation)) <= 1:
             return False
         rng, points = np.random.default_rng(0), self._components.white.points()
         for _ in range(_SHUFFLES):
             points[self._present] = rng.permutation(points[self._present])
-            if best <= _MARGIN * excess(self._agreement(points)):
+            if best <= _MARGIN * excess(self._autocorrelation(points)):
                 return False
         return True
 

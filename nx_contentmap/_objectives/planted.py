@@ -16,10 +16,10 @@ from .network import Network, Planted
 
 # Until modules are known, suppose that this much of the weight is inside them, beyond
 # chance. It is about the modularity of real networks.
-_USUAL_CLARITY = 0.7
+_USUAL_ASSORTATIVITY = 0.7
 
 
-class Fit(NamedTuple):
+class BlockFit(NamedTuple):
     """The part of the links' weight that is inside modules, in fact and by chance."""
 
     inside: Floats
@@ -27,7 +27,7 @@ class Fit(NamedTuple):
     sign: int = 1  # −1 if the links are meant to run between modules
 
     @property
-    def clarity(self) -> Floats:
+    def assortativity(self) -> Floats:
         """From 0 where the links fall as chance has it, to 1 where all are as meant."""
         chance = self._chance
         meant = 1 - chance if self.sign < 0 else chance
@@ -49,10 +49,10 @@ class Fit(NamedTuple):
 
     def densities(self) -> tuple[Floats, Floats]:
         """Return the weight inside and between modules, against that by chance."""
-        odds, clarity = (1 - self._chance) / self._chance, self.clarity
+        odds, assortativity = (1 - self._chance) / self._chance, self.assortativity
         if self.sign < 0:
-            return 1 - clarity, 1 + clarity / odds
-        return 1 + clarity * odds, 1 - clarity
+            return 1 - assortativity, 1 + assortativity / odds
+        return 1 + assortativity * odds, 1 - assortativity
 
     @property
     def _chance(self) -> Floats:
@@ -72,12 +72,12 @@ def planted_network(links: Sparse) -> Network:
     return Network(links + self_links(len(net)), rates, planted=usual_fit(2).prices())
 
 
-def usual_fit(count: int) -> Fit:
+def usual_fit(count: int) -> BlockFit:
     """Return a guess at the fit of this many modules."""
     chance = np.array(1 / count)
-    return Fit(chance + _USUAL_CLARITY * (1 - chance), chance)
+    return BlockFit(chance + _USUAL_ASSORTATIVITY * (1 - chance), chance)
 
 
-def priced(network: Network, fit: Fit) -> Network:
+def priced(network: Network, fit: BlockFit) -> Network:
     """Return the network whose link term is the likelihood under this fit."""
     return replace(network, planted=fit.prices())

@@ -7,10 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from .._support.arrays import Floats, Sparse, ratio, row_sums
-from .._support.linear import orthonormal, scaled_both_ways
+from .._support.linear import DIMENSIONS, orthonormal, scaled_both_ways
 from .._support.progress import tick
 
-DIMENSIONS = 32  # of the nodes as points; even sixty groups stay apart in so many
 _FEWEST_ROUNDS = 3  # of the filter; the first only finds out where to put it
 _DEGREE = 4  # steps between orthogonalisations; more would outrun single precision
 # Each step visits a node's neighbours, so a denser graph needs fewer of them.
@@ -25,7 +24,7 @@ class Spectrum(NamedTuple):
     vectors: Floats  # nodes × values
 
     @property
-    def sharpness(self) -> float:
+    def spectral_gap(self) -> float:
         """From 0 on a lattice, which has equally good cuts everywhere, up to 1."""
         fall = 1 - ratio(self.values[-1], self.values[0])
         return float(np.clip(fall / _FALL, 0, 1) ** 2)

@@ -21,7 +21,7 @@ from .._support.arrays import (
 )
 from .._support.linear import banded
 from .flow import without_loops
-from .planted import Fit
+from .planted import BlockFit
 
 # Links are not independent where friends know each other, so a link counts less for
 # each neighbour that its ends share beyond chance. A node keeps this many in any case.
@@ -100,16 +100,16 @@ class Layer:
         shared, by_chance = ((ours * links[np.roll(theirs, k)]).sum() for k in (0, 1))
         return float(max(1 / (1 + max(shared - by_chance, 0) / count), least))
 
-    def fits(self, pieces: Ints) -> Callable[[Ints], Fit]:
+    def fits(self, pieces: Ints) -> Callable[[Ints], BlockFit]:
         """Return a function from a module for each piece to how the links fit them."""
         sums = between(self.weights, pieces, label_count(pieces))
         sums = with_data(sums, sums.data / max(sums.data.sum(dtype=float), 1e-300))
         sources, sent, received = entry_rows(sums), row_sums(sums), row_sums(sums.T)
 
-        def fit(modules: Ints) -> Fit:
+        def fit(modules: Ints) -> BlockFit:
             inside = sums.data[modules[sources] == modules[sums.indices]]
             chance = sum_by_label(modules, sent) @ sum_by_label(modules, received)
-            return Fit(inside.sum(dtype=float), chance, self.sign)
+            return BlockFit(inside.sum(dtype=float), chance, self.sign)
 
         return fit
 
@@ -123,7 +123,9 @@ class Layer:
         chance = ratio(sum_by_label(homes, sent * received), totals**2)
         entries = sum_by_label(parents, row_sums(self.weights).astype(float))
         return (
-            Fit(inside, chance, self.sign).gain * entries / (1 if self.directed else 2)
+            BlockFit(inside, chance, self.sign).gain
+            * entries
+            / (1 if self.directed else 2)
         )
 
     def scores(
@@ -142,7 +144,7 @@ class Layer:
         expected -= np.diag(np.bincount(modules, sent * received, count))
         pairs = max(expected.sum() / total, 1e-30)
         expected = np.maximum(expected, 0) / pairs
-        fit = Fit(found.trace() / total, expected.trace() / total, self.sign)
+        fit = BlockFit(found.trace() / total, expected.trace() / total, self.sign)
         usual = np.where(np.eye(count, dtype=bool), *fit.densities())
         rates = (found + _PRIOR_LINKS * usual) / (expected + _PRIOR_LINKS)
         rates = rates.astype(np.float32)
@@ -150,12 +152,12 @@ class Layer:
         ways = [(self.banded, rates.T, sent, received)]
         ways += [(self.banded.T, rates, received, sent)] * self.directed
 
-        def nats(chances: Floats) -> Floats:
-            table = np.zeros_like(chances)
+        def nats(probabilities: Floats) -> Floats:
+            table = np.zeros_like(probabilities)
             for weights, towards, own, theirs in ways:
-                table += (weights @ chances) @ np.log(towards)
+                table += (weights @ probabilities) @ np.log(towards)
                 # The links that chance would give a node, to all but itself.
-                rated = chances @ (towards / np.float32(pairs))
+                rated = probabilities @ (towards / np.float32(pairs))
                 everyone = theirs.T @ rated
                 rated *= theirs
                 rated -= everyone

@@ -1,4 +1,4 @@
-"""Embeddings and measurements as evidence: each module is a normal cloud.
+"""Embeddings and measurements: each module draws them from a normal distribution.
 
 All modules share one covariance, so a direction in which they differ counts for more
 than one in which their members do.
@@ -13,21 +13,22 @@ from scipy import linalg, sparse
 
 from .._support.arrays import Bools, Floats, Ints, label_count, members, ratio
 from .._support.kmeans import centres_of
-from .._support.linear import RANK, principal_axes
-from .counts import Counts
-from .spectrum import DIMENSIONS
+from .._support.linear import DIMENSIONS, RANK, principal_axes
+from .base import AttributeModel, CountTable
+from .multinomial import MultinomialModel
 
 _LEAST_NOISE = 1e-3  # of a direction's variance, or else exact copies would be certain
 # An observation in units of its noise is told as counts around this mean, or more. So
 # many are nearly normal.
 _LEAST_MEAN = 16
+_MOST_COLUMNS = 20  # a table seldom has more numbers, and an embedding seldom fewer
 _FURTHEST = 3  # beyond the median length; a normal point is hardly ever further out
 _DRAWING_STEPS = 5  # a guard; each step shrinks an outlier several times over
 _FITTING_STEPS = 20  # of offsets and centres in turn; each is on a small table
 
 
-@dataclass(frozen=True)
-class Cloud:
+@dataclass(eq=False)
+class GaussianModel(AttributeModel):
     """One dense field, as it is."""
 
     points: Floats  # zeros where missing
@@ -35,28 +36,30 @@ class Cloud:
     weight: float
 
     @classmethod
-    def of(cls, points: Floats, weight: float) -> "Cloud":
+    def of(cls, points: Floats, weight: float) -> "GaussianModel":
         present = ~np.isnan(points[:, 0])
         return cls(points if present.all() else np.nan_to_num(points), present, weight)
 
     @classmethod
-    def from_field(cls, field: "Cloud | Counts") -> "Cloud":
-        if isinstance(field, Cloud):
+    def from_field(cls, field: AttributeModel) -> "GaussianModel":
+        if isinstance(field, GaussianModel):
             return field
         points = principal_axes(field.rows(), field.present, RANK)[0].points()
         return cls(points, field.present, field.weight)
 
     @classmethod
-    def of_numbers(cls, columns: Sequence[Floats], weight: float) -> "Cloud":
+    def of_numbers(cls, columns: Sequence[Floats], weight: float) -> "GaussianModel":
         """Put numbers of any units side by side. A gap gets its column's mean."""
         table = np.column_stack(list(map(_standardised, columns)))
         present = np.isfinite(table).sum(axis=1) > 0
         return cls(np.nan_to_num(table).astype(np.float32), present, weight)
 
-    def among(self, nodes: Ints) -> "Cloud":
-        return Cloud(self.points[nodes], self.present[nodes], self.weight)
+    def among(self, nodes: Ints) -> "GaussianModel":
+        return GaussianModel(self.points[nodes], self.present[nodes], self.weight)
 
-    def without_offsets(self, batches: Ints, modules: Ints | None = None) -> "Cloud":
+    def without_offsets(
+        self, batches: Ints, modules: Ints | None = None
+    ) -> "GaussianModel":
         """Take out each batch's mean, or how it differs within the same modules."""
         held, groups = self.points[self.present], batches[self.present]
         homes = np.zeros_like(groups) if modules is None else modules[self.present]
@@ -78,18 +81,22 @@ class Cloud:
         points[self.present] = held - offsets.astype(np.float32)[groups]
         if points.std() < _LEAST_NOISE * held.std():  # only rounding error is left
             points[:] = 0
-        return Cloud(points, self.present, self.weight)
+        return GaussianModel(points, self.present, self.weight)
 
     def rows(self) -> Floats:
         return self.points
 
     @property
-    def width(self) -> int:
-        return self.points.shape[1]
+    def is_column(self) -> bool:
+        return self.width <= _MOST_COLUMNS
+
+    @property
+    def fits_small_modules(self) -> bool:
+        """A few points cannot show in which directions modules differ."""
+        return False
 
     @cached_property
-    def lengths(self) -> Floats:
-        """The number of observations of each node."""
+    def lengths(self) -> Floats:  # type: ignore[override]  # made on first use
         return self.present * float(self._white.shape[1])
 
     @cached_property
@@ -145,23 +152,23 @@ class Cloud:
         table[~self.present] = 0
         return table
 
-    def as_counts(self, modules: Ints, parents: Ints | None = None) -> Counts:
-        """Return counts that carry the same evidence, for the searches that move nodes.
+    def as_counts(self, modules: Ints, parents: Ints | None = None) -> CountTable:
+        """Return counts that have about the same likelihood.
 
         A count of m + x·√m has the noise of a normal x. So the directions in which
         these modules differ become counts, with one more that keeps their sum constant.
         With `parents`, a node is compared with its parent, and all that it differs by
         counts as noise: the modules are then small, and alike by their choice.
         """
-        cloud = self if parents is None else self.without_offsets(parents)
-        noise, axes = _noise(*cloud._sums(modules, label_count(modules)))
+        model = self if parents is None else self.without_offsets(parents)
+        noise, axes = _noise(*model._sums(modules, label_count(modules)))
         telling = max(np.count_nonzero(noise < 1), 1)
         turns = (axes / np.sqrt(noise) if parents is None else axes)[:, :telling]
         turns = turns @ linalg.helmert(turns.shape[1] + 1)
-        spread = cloud._white @ turns.astype(np.float32)
+        spread = model._white @ turns.astype(np.float32)
         mean = max(float(spread.min(initial=0)) ** 2 + 1, _LEAST_MEAN)
         counts = sparse.csr_array((mean + mean**0.5 * spread) * self.present[:, None])
-        return Counts(counts, counts, self.weight).as_counts(modules, parents)
+        return MultinomialModel(counts, counts, self.weight).as_counts(modules, parents)
 
 
 def _whitened(points: Floats, present: Bools, rank: int) -> Floats:

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from nx_contentmap._engine.partition import Partition
-from nx_contentmap._model.codelength import codelength
-from nx_contentmap._search.plain.gathering import gather
+from nx_contentmap._objectives.codelength import codelength
+from nx_contentmap._search.plain.pendants import absorb_pendant_modules
 from nx_contentmap._support.arrays import cut_by, label_count
 
 from ..helpers import network_of
@@ -25,7 +25,7 @@ def test_a_hub_takes_in_its_pairs_for_the_gain_that_was_estimated(walk):
     links, modules = hub_with_pairs()
     options = {"directed": True, "teleportation": walk} if walk else {}
     network = network_of(links, **options)
-    gathered, estimate = gather(Partition(network, modules))
+    gathered, estimate = absorb_pendant_modules(Partition(network, modules))
 
     expected = modules.copy()
     expected[[0, *range(3, 11)]] = 1
@@ -39,6 +39,6 @@ def test_a_hub_takes_in_its_pairs_for_the_gain_that_was_estimated(walk):
 def test_modules_that_hang_on_no_single_node_stay():
     links = nx.to_scipy_sparse_array(nx.ring_of_cliques(30, 3), dtype=float)
     modules = np.arange(90) // 3
-    gathered, estimate = gather(Partition(network_of(links), modules))
+    gathered, estimate = absorb_pendant_modules(Partition(network_of(links), modules))
     assert (gathered == modules).all()
     assert estimate == 0

@@ -9,12 +9,12 @@ import numpy as np
 from scipy import sparse
 
 from .._attributes.attribute import Aside, Attribute
+from .._objectives.content import Content
+from .._objectives.layer import Layer
+from .._objectives.likelihood import JointLikelihood
+from .._objectives.network import Network
 from .._support.arrays import Floats, Ints, Sparse, keep_entries, label_count, with_data
-from .content import Content
-from .evidence import Evidence
 from .kinds import Kind
-from .layer import Layer
-from .network import Network
 from .selection import field_of, is_used, with_numbers_joined
 
 
@@ -34,30 +34,32 @@ class Problem:
     left_out: Sequence[Hashable] = ()  # the attributes that the search did without
 
     @cached_property
-    def evidence(self) -> Evidence:
+    def likelihood(self) -> JointLikelihood:
         """The links, and a field for each attribute."""
         directed = self.arcs is not None
         weights = self.arcs if directed else self.network.links
         layers = [layer for kind in self.kinds for layer in kind.layers()]
-        links = Evidence(layers or [Layer.of(weights, directed)])
-        evidence = links.with_fields(list(map(field_of, self.attributes)))
-        return evidence if self.batches is None else evidence.in_batches(self.batches)
+        links = JointLikelihood(layers or [Layer.of(weights, directed)])
+        likelihood = links.with_fields(list(map(field_of, self.attributes)))
+        return (
+            likelihood if self.batches is None else likelihood.in_batches(self.batches)
+        )
 
     def used(self, content_weight: float) -> list[bool]:
         """Mark the attributes that a regularized search at this weight uses."""
-        return is_used(self.evidence, content_weight) if self.attributes else []
+        return is_used(self.likelihood, content_weight) if self.attributes else []
 
     def after_search(self, content_weight: float) -> "Problem":
         """Record what a regularized search at this weight has left out."""
         pairs = zip(self.attributes, self.used(content_weight), strict=True)
         problem = replace(self, left_out=[a.name for a, used in pairs if not used])
-        vars(problem)["evidence"] = self.evidence
+        vars(problem)["likelihood"] = self.likelihood
         return problem
 
-    def useful_evidence(self, content_weight: float) -> Evidence:
+    def search_likelihood(self, content_weight: float) -> JointLikelihood:
         """Return what a regularized search at this weight works from."""
         used = self.used(content_weight)
-        kept = self.evidence.only(used, content_weight)
+        kept = self.likelihood.only(used, content_weight)
         return with_numbers_joined(kept, list(compress(self.attributes, used)))
 
     @cached_property

@@ -6,21 +6,31 @@ to know nothing else about it.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
+from scipy import sparse
+from scipy.special import gammaln
 
+from .._models.base import CountTable
+from .._models.dirichlet import fit_concentration, log_rising_factorial
 from .._support.arrays import (
     Floats,
     Ints,
     Sparse,
     entry_rows,
+    label_count,
     members,
     plogp,
+    pooled,
     repeat_rows,
+    row_sums,
     scale_rows,
     sum_columns,
+    with_data,
 )
 
 # From here, moves are priced with logarithms in single precision, which are several
@@ -77,6 +87,39 @@ class Entropy(ContentTerm):
 
 
 @dataclass(frozen=True)
+class Dirichlet(ContentTerm):
+    """The term in which modules pay for their dictionaries: see `_models.dirichlet`."""
+
+    joining_never_saves = False
+
+    concentrations: Floats  # α, per field
+    priors: Floats  # α times the share in the graph, per value
+    field_weights: Floats  # turn nats into the objective's units, per field
+    value_weights: Floats  # the same, per value
+
+    @cached_property
+    def _at_zero(self) -> Floats:
+        return gammaln(self.priors)
+
+    def of_totals(self, totals: Floats, fields: Ints) -> Floats:
+        alphas = self.concentrations[fields]
+        return self.field_weights[fields] * log_rising_factorial(
+            alphas, np.maximum(totals, 0)
+        )
+
+    def of_values(self, mass: Floats, values: Ints) -> Floats:
+        nats = gammaln(self.priors.take(values) + mass) - self._at_zero.take(values)
+        return nats * self.value_weights.take(values)
+
+    def mixing_values(self, first: Floats, second: Floats, values: Ints) -> Floats:
+        if not (first == 1).all():
+            return super().mixing_values(first, second, values)
+        # For one node's value, the four Γ cancel down to a single logarithm.
+        nats = np.log(1 + second / self.priors.take(values))
+        return nats * self.value_weights.take(values)
+
+
+@dataclass(frozen=True)
 class Content:
     """The mass that each node, or each module, has on each value."""
 
@@ -114,3 +157,28 @@ class Content:
 
     def _of_values(self) -> Floats:
         return self.term.of_values(self.values.data, self.values.indices)
+
+
+def dirichlet_content(
+    tables: Sequence[tuple[CountTable | None, float]], modules: Ints, link_count: float
+) -> Content | None:
+    """Return the term of these counts and their weights, in bits per link.
+
+    Each field's concentration α is fitted on `modules`.
+    """
+    kept = [(table, weight) for table, weight in tables if table and table.counts.nnz]
+    if not kept:
+        return None
+    alphas, priors, parts = [], [], []
+    for (counts, shares), _ in kept:
+        sums = pooled(counts, modules, label_count(modules))
+        alphas.append(fit_concentration(sums, shares).alpha)
+        priors.append(alphas[-1] * shares)
+        parts.append(with_data(counts, counts.data.astype(float)))
+    weights = np.array([weight for _, weight in kept]) / (link_count * np.log(2))
+    by_value = weights.repeat(list(map(len, priors)))
+    return Content(
+        parts[0] if len(parts) == 1 else sparse.hstack(parts, format="csr"),
+        np.array(list(map(row_sums, parts))),
+        Dirichlet(np.array(alphas), np.concatenate(priors), weights, by_value),
+    )

@@ -1,4 +1,4 @@
-"""Words, tags and categories as evidence: each value is one observation."""
+"""Words, tags and categories: each module draws them from a multinomial of its own."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,6 @@ import numpy as np
 
 from .._attributes.attribute import Attribute
 from .._support.arrays import (
-    Bools,
     Floats,
     Ints,
     Sparse,
@@ -27,22 +26,26 @@ from .._support.arrays import (
     with_data,
 )
 from .._support.linear import Rows, unit_sparse_rows
+from .base import AttributeModel, CountTable
 from .dirichlet import fit_concentration
 
 _DENSE = 0.25  # of the entries; from here a dense array is hardly larger, and faster
 
 
-@dataclass(frozen=True)
-class Counts:
+@dataclass(eq=False)
+class MultinomialModel(AttributeModel):
     """One field, without the values that only one node has."""
 
     amounts: Sparse  # as the field weighs its values
     counts: Sparse  # the same entries, as numbers of observations
     weight: float
-    owners: Ints | None = None  # if values are told apart by module, each one's module
+
+    def __post_init__(self) -> None:
+        self.present = np.diff(self.counts.indptr) > 0
+        self.lengths = row_sums(self.counts)
 
     @classmethod
-    def of(cls, attribute: Attribute) -> "Counts":
+    def of(cls, attribute: Attribute) -> "MultinomialModel":
         values = attribute.proportions()
         values = with_data(values, values.data.astype(np.float32))
         if attribute.encoded.soft:
@@ -55,7 +58,9 @@ class Counts:
         return cls._shared(values, counts, attribute.weight)
 
     @classmethod
-    def _shared(cls, amounts: Sparse, counts: Sparse, weight: float) -> "Counts":
+    def _shared(
+        cls, amounts: Sparse, counts: Sparse, weight: float
+    ) -> "MultinomialModel":
         data, holders = amounts.data, np.bincount(counts.indices)
         if (holders == 1).any():
             shared = (holders > 1)[counts.indices]
@@ -63,16 +68,8 @@ class Counts:
         counts = used_columns(counts)[0]
         return cls(with_data(counts, data), counts, weight)
 
-    def among(self, nodes: Ints) -> "Counts":
+    def among(self, nodes: Ints) -> "MultinomialModel":
         return self._shared(self.amounts[nodes], self.counts[nodes], self.weight)
-
-    def apart(self, modules: Ints) -> "Counts":
-        """Give each module values of its own, so that each has its own shares."""
-        counts = self.counts
-        homes = modules[entry_rows(counts)]
-        columns = cut_by(homes, counts.indices)
-        parted = csr(counts.data, columns, counts.indptr, label_count(columns))
-        return Counts(self.amounts, parted, self.weight, per_group(homes, columns))
 
     def rows(self) -> Rows:
         """Return rows of length 1, between which distance is unlikeness."""
@@ -84,27 +81,15 @@ class Counts:
         return self.counts.shape[1]
 
     @cached_property
-    def present(self) -> Bools:
-        return np.diff(self.counts.indptr) > 0
-
-    @cached_property
-    def lengths(self) -> Floats:
-        """The number of observations of each node."""
-        return row_sums(self.counts)
-
-    @cached_property
     def shares(self) -> Floats:
         """Each value's part of all the observations."""
         totals = row_sums(self.counts.T)
-        owners = np.zeros(len(totals), np.intp) if self.owners is None else self.owners
-        return np.maximum(ratio(totals, sum_by_label(owners, totals)[owners]), 1e-30)
+        return np.maximum(ratio(totals, totals.sum()), 1e-30)
 
-    def as_counts(self, modules: Ints, parents: Ints | None = None) -> "Counts":
-        return self if parents is None else self.apart(parents)
-
-    def concentration(self, modules: Ints) -> float:
-        sums = pooled(self.counts, modules, label_count(modules))
-        return fit_concentration(sums, self.shares).alpha
+    def as_counts(self, modules: Ints, parents: Ints | None = None) -> CountTable:
+        if parents is None:
+            return CountTable(self.counts, self.shares)
+        return by_parent(self.counts, parents)
 
     def gains(self, pieces: Ints) -> Callable[[Ints], float]:
         """Return a function from a module for each piece to the nats that they save."""
@@ -150,3 +135,13 @@ class Counts:
         )
         table[np.arange(len(modules)), modules] = own
         return table
+
+
+def by_parent(counts: Sparse, parents: Ints) -> CountTable:
+    """Give each parent values of its own, so that each has its own shares."""
+    homes = parents[entry_rows(counts)]
+    columns = cut_by(homes, counts.indices)
+    counts = csr(counts.data, columns, counts.indptr, label_count(columns))
+    totals, owners = row_sums(counts.T), per_group(homes, columns)
+    shares = ratio(totals, sum_by_label(owners, totals)[owners])
+    return CountTable(counts, np.maximum(shares, 1e-30))

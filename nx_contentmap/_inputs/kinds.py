@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._embedding.spectrum import link_spectrum
+from .._objectives.layer import INDEPENDENT_LINKS, Layer
 from .._support.arrays import Floats, Sparse, keep_entries, with_data
-from .._support.linear import banded, unit_rows
-from .layer import INDEPENDENT_LINKS, Layer
-from .spectrum import DIMENSIONS, link_spectrum
+from .._support.linear import DIMENSIONS, banded, unit_rows
 
 _SAMPLED_LINKS = 4000  # of each kind; they tell its agreement to a few hundredths
 # In links a node. Every kind gets this much, so that where none shows any groups they
@@ -54,19 +54,23 @@ def weighed(kinds: Sequence[Kind]) -> list[Kind]:
         return list(kinds)
     layers = [kind.layers() for kind in kinds]
     summed: Sparse = sum(part.signed for parts in layers for part in parts)
-    evidence = np.full(len(kinds), _LEAST_EVIDENCE)
+    support = np.full(len(kinds), _LEAST_EVIDENCE)
     if summed.nnz:
         points = unit_rows(link_spectrum(banded(summed), DIMENSIONS // 2).points())
         around = summed @ points
         for position, parts in enumerate(layers):
             for part in (part for part in parts if part.weights.nnz):
                 links = min(part.links.nnz / len(points), INDEPENDENT_LINKS)
-                evidence[position] += links * _agreement(part, summed, points, around)
-    shares = (evidence / evidence.sum()).tolist()
+                support[position] += links * _autocorrelation(
+                    part, summed, points, around
+                )
+    shares = (support / support.sum()).tolist()
     return [k._replace(share=share) for k, share in zip(kinds, shares, strict=True)]
 
 
-def _agreement(layer: Layer, summed: Sparse, points: Floats, around: Floats) -> float:
+def _autocorrelation(
+    layer: Layer, summed: Sparse, points: Floats, around: Floats
+) -> float:
     """Return how much more alike linked nodes' surroundings are than chance has it."""
     links, totals = layer.links, layer.links.data.cumsum(dtype=float)
     count = min(links.nnz, _SAMPLED_LINKS)

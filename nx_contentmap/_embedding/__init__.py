@@ -1,0 +1,1 @@
+"""Nodes as points: the patterns on which linked nodes agree."""

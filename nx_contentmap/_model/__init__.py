@@ -1,1 +1,0 @@
-"""What a search minimises: flow, the network, and the objectives."""

@@ -1,0 +1,1 @@
+"""Statistical models of one attribute's values in each module."""
