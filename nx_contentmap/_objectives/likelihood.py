@@ -45,6 +45,7 @@ class JointLikelihood:
     fields: Sequence[AttributeModel] = ()
     relevances: Sequence[Relevance] = ()  # one for each field
     batches: Ints | None = None  # the sample that each node came from
+    as_prior: bool = False  # the fields are a prior on the modules, not observations
 
     @property
     def size(self) -> int:
@@ -130,9 +131,9 @@ class JointLikelihood:
 
     def among(self, nodes: Ints) -> "JointLikelihood":
         """Return what these nodes show on their own."""
-        inside = JointLikelihood([layer.among(nodes) for layer in self.layers])
-        if self.batches is not None:
-            inside = replace(inside, batches=self.batches[nodes])
+        layers = [layer.among(nodes) for layer in self.layers]
+        batches = None if self.batches is None else self.batches[nodes]
+        inside = JointLikelihood(layers, batches=batches, as_prior=self.as_prior)
         return inside.with_fields([field.among(nodes) for field in self.fields])
 
     def gains(self, pieces: Ints) -> Callable[[Ints], Gain]:
@@ -142,10 +143,16 @@ class JointLikelihood:
             for layer in self.layers
         ]
         content = [(field.weight, field.gains(pieces)) for field in self.fields]
-        return lambda modules: Gain(
-            sum(weight * float(fit(modules).gain) for weight, fit in links),
-            sum(weight * saved(modules) for weight, saved in content),
-        )
+        sizes = np.bincount(pieces, self.has_content)
+
+        def gain(modules: Ints) -> Gain:
+            by_links = sum(weight * float(fit(modules).gain) for weight, fit in links)
+            by_content = sum(weight * saved(modules) for weight, saved in content)
+            if self.as_prior:  # at best, it tells each node's module for nothing
+                by_content = min(by_content, label_entropy(np.bincount(modules, sizes)))
+            return Gain(by_links, by_content)
+
+        return gain
 
     def gain(self, modules: Ints) -> float:
         """Return the nats that knowing the modules saves on all the observations."""
@@ -203,7 +210,8 @@ class JointLikelihood:
 
     def _link_weight(self, layer: Layer) -> float:
         """A discount for dense links matters only against other evidence."""
-        return layer.independence if self.fields or self.layers[1:] else 1
+        has_rival = self.layers[1:] or (self.fields and not self.as_prior)
+        return layer.independence if has_rival else 1
 
     def _summed(self, layers: Sequence[Layer]) -> Sparse:
         if len(self.layers) == 1:

@@ -3,6 +3,7 @@
 from .._objectives.likelihood import JointLikelihood
 from .count.choose import choose_grouping
 from .count.embedder import Embedder
+from .count.roles import with_roles
 
 _ROUNDS = 2  # the second one's groups are those of nearly the right offsets
 
@@ -14,7 +15,7 @@ def aligned(likelihood: JointLikelihood) -> Embedder:
     """
     embedder = Embedder(likelihood)
     if likelihood.batches is None or not likelihood.fields:
-        return embedder
+        return with_roles(embedder)
     for _ in range(_ROUNDS):
         modules = choose_grouping(embedder).modules
         embedder = Embedder(embedder.likelihood.in_batches(likelihood.batches, modules))

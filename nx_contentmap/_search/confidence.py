@@ -6,7 +6,8 @@ from .._engine.moves import best_few
 from .._engine.partition import Partition
 from .._objectives.likelihood import JointLikelihood
 from .._support.arrays import Floats, Ints, blocks, label_count, per_group, row_sums
-from .count.refine import fits_a_table, likelihoods, softmax
+from .._support.linear import softmax
+from .count.refine import fits_a_table, likelihoods
 
 _HALF_SURE = 3.0  # nats, or odds of twenty to one
 _REACH = 3  # steps along the links, within which nodes are around each other

@@ -133,3 +133,18 @@ def orthonormal(columns: Floats) -> Floats:
     squares, axes = spectrum(columns)
     floor = max(_ROUNDING * squares[0], 1e-20)
     return columns @ (axes / np.sqrt(np.maximum(squares, floor))).astype(columns.dtype)
+
+
+def softmax(scores: Floats) -> Floats:
+    """Turn each row of log likelihoods into probabilities, in place."""
+    scores -= scores.max(axis=1, keepdims=True)
+    np.exp(scores, out=scores)
+    scores /= scores.sum(axis=1, keepdims=True)
+    return scores
+
+
+def log_softmax(scores: Floats) -> tuple[Floats, Floats]:
+    """Return each row's log probabilities, and the log of its sum of exponentials."""
+    top = scores.max(axis=1, keepdims=True)
+    total = top + np.log(np.exp(scores - top).sum(axis=1, keepdims=True))
+    return scores - total, total[:, 0]

@@ -3,6 +3,7 @@
 At a fixed count the start decides the result, and these points give the starts.
 """
 
+import copy
 from functools import cached_property
 
 import numpy as np
@@ -38,6 +39,24 @@ class Embedder:
         self.likelihood = likelihood
         self.weight = max((field.weight for field in likelihood.fields), default=1)
 
+    def with_likelihood(self, likelihood: JointLikelihood) -> "Embedder":
+        """Return an embedder for the same links, which keeps the points made so far."""
+        other = copy.copy(self)
+        other.likelihood = likelihood.share_cache(self.likelihood)
+        return other
+
+    @cached_property
+    def links_alone(self) -> "Embedder":
+        other = Embedder(self.likelihood.with_fields([]))
+        vars(other)["_by_links"] = self._by_links
+        other.likelihood.share_cache(self.likelihood)
+        return other
+
+    def by_content(self, count: int) -> Floats:
+        """Return the points that the attributes give, if there are any."""
+        points = self._by_links if self._own is None else self._by_content
+        return _for_groups(points, count)
+
     def embeddings(self, count: int) -> list[Floats]:
         """Return the sets of points in which so many groups may show.
 
@@ -62,6 +81,8 @@ class Embedder:
 
     def content_spans(self, count: int) -> bool:
         """Whether the content is all that it takes to tell this many groups apart."""
+        if self.likelihood.as_prior:
+            return False
         if self.likelihood.batches is not None:
             return True  # no link says which groups of two samples are the same
         dimensions = sum(test.dimensions for test in self.likelihood.relevances)

@@ -6,6 +6,7 @@ from ..._engine.constraints import FREE
 from ..._objectives.likelihood import JointLikelihood
 from ..._support.arrays import Floats, Ints, label_count
 from ..._support.kmeans import centres_of, refine, squared_distances
+from ..._support.linear import softmax
 from ..._support.progress import tick
 from .embedder import Embedder
 
@@ -77,11 +78,3 @@ def _nearness(points: Floats, modules: Ints, count: int) -> Floats:
     distances = squared_distances(points, centres_of(points, modules, count))
     variance = distances[np.arange(len(modules)), modules].mean() / points.shape[1]
     return distances / np.float32(-2 * max(variance, 1e-3))
-
-
-def softmax(scores: Floats) -> Floats:
-    """Turn each row of log likelihoods into chances, in place."""
-    scores -= scores.max(axis=1, keepdims=True)
-    np.exp(scores, out=scores)
-    scores /= scores.sum(axis=1, keepdims=True)
-    return scores

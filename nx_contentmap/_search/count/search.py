@@ -1,13 +1,16 @@
 """Exactly so many modules: the stages in their order, and one judge of the results."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..._engine.constraints import FREE, Constraints
 from ..._engine.repair import enforce, enforce_and_settle
 from ..._objectives.likelihood import JointLikelihood
-from ..._support.arrays import Ints, label_count, renumber
+from ..._support.arrays import Floats, Ints, label_count, per_group, renumber
 from .choose import Grouping
 from .embedder import Embedder
+from .propagation import Posterior, can_propagate, propagate
 from .refine import fits_a_table, likelihoods, mean_field_step, recluster
 from .starts import around_pins, clustered, merged
 
@@ -16,6 +19,7 @@ _FEWEST_MERGED = 30
 # Any sparse graph has some cuts that few links cross, and a start that is made from
 # the links finds them. So it has to beat one from the content by this factor.
 _CLEARLY = 1.1
+_CLOSE = 0.1
 
 
 def count_search(
@@ -40,6 +44,8 @@ def count_search(
     quick = quick or (is_own and count >= _FEWEST_MERGED)
     if not (grouping and is_own and (grouping.clear or quick)):
         grouping = None
+    if likelihood.as_prior and likelihood.fields:
+        return _led_by_links(embedder, constraints, rng, grouping)
     found = []
     if fits_a_table(likelihood, count):
         modules = _from_points(embedder, constraints, rng, grouping, quick)
@@ -57,6 +63,72 @@ def count_search(
         return found[0]
     spans = embedder.content_spans(count)
     return found[best_of(found, likelihood, spans=spans, cuts=True)]
+
+
+def _led_by_links(
+    embedder: Embedder,
+    constraints: Constraints,
+    rng: np.random.Generator,
+    grouping: Grouping | None,
+) -> Ints:
+    """Let the attributes add to the modules of the links, and the links to theirs."""
+    likelihood, count = embedder.likelihood, constraints.count or 1
+    pins, has_table = (
+        constraints.labels(likelihood.size),
+        fits_a_table(likelihood, count),
+    )
+    points = embedder.by_content(count)
+    if grouping and (pins == FREE).all():
+        starts = [grouping.modules]
+    else:
+        starts = [
+            _start(points, count, pins, rng)
+            if has_table
+            else merged(likelihood, constraints, rng),
+            count_search(embedder.links_alone, constraints, rng),
+        ]
+        if (pins != FREE).any():
+            starts[1] = _numbered_as(pins, starts[1])
+    if has_table and can_propagate(likelihood, count):
+        fits = [propagate(likelihood, start, count, pins, rng) for start in starts]
+        modules = renumber(_preferred(likelihood, fits[0], fits[-1]).modules)
+        if constraints.hold(likelihood.links, modules):
+            return modules
+        return settled(likelihood, modules, constraints, rng)
+    found = [settled(likelihood, renumber(start), constraints, rng) for start in starts]
+    return max(found, key=likelihood.penalized_gain)
+
+
+def _preferred(
+    likelihood: JointLikelihood, by_content: Posterior, by_links: Posterior
+) -> Posterior:
+    """Keep what the links led to, unless the attributes led to something better.
+
+    That is a clearly better fit to the links, or to the attributes at little cost.
+    """
+    margin = _CLOSE * abs(by_links.gain)
+    if by_content is by_links or abs(by_content.gain - by_links.gain) > margin:
+        return max(by_links, by_content, key=lambda fit: fit.gain)
+    observed = replace(likelihood, as_prior=False)
+    ours, theirs = (
+        observed.gains(m := renumber(fit.modules))(np.arange(label_count(m))).content
+        for fit in (by_content, by_links)
+    )
+    return by_content if ours > (1 + _CLOSE) * theirs + label_count(m) else by_links
+
+
+def _start(points: Floats, count: int, pins: Ints, rng: np.random.Generator) -> Ints:
+    modules = clustered(points, count, rng)
+    return (
+        around_pins(points, modules, count, pins) if (pins != FREE).any() else modules
+    )
+
+
+def _numbered_as(pins: Ints, modules: Ints) -> Ints:
+    """Renumber modules that keep the pins apart, so that each has its pins' label."""
+    homes = per_group(modules[pins != FREE], pins[pins != FREE])
+    others = np.setdiff1d(np.arange(label_count(modules)), homes)
+    return np.append(homes, others).argsort()[modules]
 
 
 def settled(

@@ -92,7 +92,12 @@ def _grow(
     if plan.by_evidence:
         # Without all that has been worked out about the whole, it is quicker to send.
         layers = [replace(layer) for layer in likelihood.layers]
-        bare = JointLikelihood(layers, likelihood.fields, batches=likelihood.batches)
+        bare = JointLikelihood(
+            layers,
+            likelihood.fields,
+            batches=likelihood.batches,
+            as_prior=likelihood.as_prior,
+        )
         run = Workers(bare, executor, counted=False).map
         return _capped(plan, grow_topics(levels[0], plan.inner, rng, run), rng)
     return _capped(plan, FlowTree(plan.links, plan.inner, rng).grow(levels[0]), rng)
