@@ -20,20 +20,38 @@ _READABLE = 8  # content with the dimensions for so many groups needs no other v
 _LADDER = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30)  # tried where groups blur
 # There, twice as many groups have to explain 2^0.4 times as much, or a third more.
 _PARSIMONY = 0.4
-_PAST_THE_PEAK = 0.85  # of the best worth so far; more groups never recover from that
-_GAP = 4  # chance seldom gives a larger jump in the price of a join, times √count
+_PAST_THE_PEAK = 0.85  # of the best score so far; more groups never recover from that
+_PLATEAU = 0.95  # of the highest modularity; counts within it suit the links alike
+_GAP = 4  # chance seldom gives a larger jump in the cost of a join, times √count
+_LATTICE = 0.5  # below this spectral gap, the links offer any number of patches
 
 
 @dataclass(frozen=True, eq=False)
 class Grouping:
+    """Rough modules at one count, with the figures by which counts are compared."""
+
     modules: Ints
-    penalized_gain: float  # positive if the evidence pays for the modules
-    points: Floats | None = None  # the view that showed them
+    gain: float = 0.0  # of the links and the attributes, in nats
+    entropy: float = 0.0  # of the labels, in nats
+    modularity: float = 0.0
+    in_links: bool = False  # the links alone show them, and chance could not
+    points: Floats | None = None  # the embedding that they were found in
     clear: bool = False  # a gap sets this count apart from the others
 
     @property
     def count(self) -> int:
         return label_count(self.modules)
+
+    @property
+    def penalized_gain(self) -> float:
+        return self.gain - self.entropy
+
+    def score(self, *, penalized: bool = True) -> float:
+        """Return the gain over a power of the count, in which small modules count less."""
+        sizes = np.bincount(self.modules)
+        effective_count = np.exp(label_entropy(sizes) / len(self.modules))
+        nats = self.penalized_gain if penalized else self.gain
+        return float(nats / effective_count**_PARSIMONY)
 
 
 def choose_grouping(embedder: Embedder, *, coarsest: bool = False) -> Grouping:
@@ -43,36 +61,48 @@ def choose_grouping(embedder: Embedder, *, coarsest: bool = False) -> Grouping:
     """
     likelihood = embedder.likelihood
     embeddings = embedder.embeddings(_READABLE) if likelihood.size > 3 else []
-    if (
-        embeddings[1:]
-        and not embedder.content_spans(_READABLE)
-        and likelihood.spectrum.spectral_gap < 0.5
-    ):
-        embeddings = embeddings[
-            :1
-        ]  # the links of a lattice would offer any number of patches
-    by_view = [list(_groupings(likelihood, points)) for points in embeddings]
-    found = [grouping for groupings in by_view for grouping in groupings]
+    has_few_dimensions = embeddings[1:] and not embedder.content_spans(_READABLE)
+    if has_few_dimensions and not likelihood.as_prior and _is_lattice(likelihood):
+        del embeddings[1:]
+    ladders = [list(_groupings(likelihood, points)) for points in embeddings]
+    found = [grouping for ladder in ladders for grouping in ladder]
     if not found:
-        return Grouping(np.zeros(likelihood.size, np.intp), 0.0)
+        return Grouping(np.zeros(likelihood.size, np.intp))
     paid = [grouping for grouping in found if grouping.penalized_gain > 0]
-    blurred = max(paid or found, key=lambda grouping: _parsimony(grouping, bool(paid)))
+    if not paid:  # then those with the most gain are the best guess
+        return max(found, key=lambda grouping: grouping.score(penalized=False))
+    blurred = max(paid, key=Grouping.score)
     clear = [
-        g for g in paid if g.clear and g.penalized_gain >= blurred.penalized_gain / 2
+        g for g in paid if g.clear and 2 * g.penalized_gain >= blurred.penalized_gain
     ]
     best = max(clear, key=lambda g: g.penalized_gain, default=blurred)
     if not (coarsest and clear):
-        return best
-    nested = next(groupings for groupings in by_view if best in groupings)
-    outer = next(g for g in nested if g.clear and _yield(g) >= _yield(best))
+        return _past_the_first_split(likelihood, best, paid)
+    nested = next(ladder for ladder in ladders if best in ladder)
+    # Joining groups by chance lowers the gain for each nat of the labels.
+    outer = next(
+        g for g in nested if g.clear and g.gain * best.entropy >= best.gain * g.entropy
+    )
     return _outermost(likelihood, outer)
 
 
-def _yield(grouping: Grouping) -> float:
-    """Return the evidence for each nat of naming. Joining by chance lowers it."""
-    return grouping.penalized_gain / max(
-        label_entropy(np.bincount(grouping.modules)), 1e-9
-    )
+def _past_the_first_split(
+    likelihood: JointLikelihood, first: Grouping, others: list[Grouping]
+) -> Grouping:
+    """Go on to finer groups, as long as the links show them and modularity rises."""
+    finer = [first, *(g for g in others if g.in_links and g.count >= first.count)]
+    least = _PLATEAU * max(grouping.modularity for grouping in finer)
+    content_leads = likelihood.fields and not likelihood.as_prior
+    if (first.clear or content_leads) and (
+        first.modularity >= least or (likelihood.fields and _is_lattice(likelihood))
+    ):
+        return first
+    plateau = [grouping for grouping in finer if grouping.modularity >= least]
+    return max(plateau, key=lambda g: (g.clear, g.penalized_gain), default=first)
+
+
+def _is_lattice(likelihood: JointLikelihood) -> bool:
+    return likelihood.spectrum.spectral_gap < _LATTICE
 
 
 def _outermost(likelihood: JointLikelihood, grouping: Grouping) -> Grouping:
@@ -93,22 +123,11 @@ def _outermost(likelihood: JointLikelihood, grouping: Grouping) -> Grouping:
         gaps = [gap for gap in _gaps(costs) if 2 * gap <= count]  # or it is no level
         choices.append(renumber(steps[min(gaps, default=count) - 1]))
     outer = min(choices, key=label_count)[modules]
-    penalized_gain = likelihood.penalized_gain(outer)
-    return (
-        replace(grouping, modules=outer, penalized_gain=penalized_gain)
-        if penalized_gain > 0
-        else grouping
+    entropy = label_entropy(np.bincount(outer, likelihood.observed))
+    joined = replace(
+        grouping, modules=outer, gain=likelihood.gain(outer), entropy=entropy
     )
-
-
-def _parsimony(grouping: Grouping, is_paid: bool) -> float:
-    """Return the evidence against the count, in which small modules count less.
-
-    Where no modules pay for their naming, those with the most gain are the best guess.
-    """
-    entropy = label_entropy(np.bincount(grouping.modules))
-    nats = grouping.penalized_gain if is_paid else grouping.penalized_gain + entropy
-    return nats / np.exp(_PARSIMONY * entropy / len(grouping.modules))
+    return joined if joined.penalized_gain > 0 else grouping
 
 
 def _groupings(likelihood: JointLikelihood, points: Floats) -> Iterator[Grouping]:
@@ -120,20 +139,23 @@ def _groupings(likelihood: JointLikelihood, points: Floats) -> Iterator[Grouping
     # A gap shows only against the joins above it, and the last pieces have too few.
     clear = [count for count in _gaps(costs) if count <= max(0.75 * most, 2)]
     gain, observed = likelihood.gains(pieces), np.bincount(pieces, likelihood.observed)
-    best, is_over = 0.0, False
+    fits = likelihood.whole.fits(pieces)
+    best = highest = 0.0
+    is_over = False
     for count in sorted({*_LADDER, *clear}):
-        if count <= len(steps) and (count in clear or not is_over):
-            owners = renumber(steps[count - 1])
-            penalized_gain = sum(gain(owners)) - label_entropy(
-                np.bincount(owners, observed)
-            )
-            yield (
-                grouping := Grouping(
-                    owners[pieces], penalized_gain, points, count in clear
-                )
-            )
-            best = max(best, worth := _parsimony(grouping, is_paid=True))
-            is_over = best > 0 and worth < _PAST_THE_PEAK * best
+        if count > len(steps) or (is_over and count not in clear):
+            continue
+        owners = renumber(steps[count - 1])
+        entropy, fit = label_entropy(np.bincount(owners, observed)), fits(owners)
+        modularity = float(fit.inside - fit.chance)
+        # The cuts of a sparse random graph can pay for their labels, but not twice.
+        in_links = bool(fit.gain * likelihood.link_count > 2 * entropy)
+        figures = sum(gain(owners)), entropy, modularity, in_links
+        yield (grouping := Grouping(owners[pieces], *figures, points, count in clear))
+        best, highest = max(best, grouping.score()), max(highest, modularity)
+        is_rising = in_links and modularity >= _PLATEAU * highest
+        has_fallen = best > 0 and grouping.score() < _PAST_THE_PEAK * best
+        is_over = count >= _READABLE and has_fallen and not is_rising
 
 
 def _gaps(costs: Floats) -> list[int]:

@@ -60,7 +60,7 @@ def propagate(
     barred = (pins[:, None] != FREE) & (pins[:, None] != np.arange(count))
     weight = max(field.weight for field in likelihood.fields)
     sweeps = _VISITS * likelihood.size / likelihood.signed.nnz
-    gain, labels, total = np.inf, start, state.beliefs.copy()
+    gain, total = np.inf, state.beliefs.copy()
     for sweep in range(int(np.clip(sweeps, _FEWEST_SWEEPS, _MOST_SWEEPS))):
         tick()
         if sweep % 2 == 0:

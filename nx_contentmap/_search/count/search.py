@@ -41,11 +41,11 @@ def count_search(
         return np.arange(likelihood.size) % count
     is_own = grouping is not None and grouping.count == count
     # So many readable groups only bundle finer ones, and are not worth a longer search.
-    quick = quick or (is_own and count >= _FEWEST_MERGED)
+    quick = quick or (is_own and count >= _FEWEST_MERGED and not likelihood.as_prior)
     if not (grouping and is_own and (grouping.clear or quick)):
         grouping = None
     if likelihood.as_prior and likelihood.fields:
-        return _led_by_links(embedder, constraints, rng, grouping)
+        return _led_by_links(embedder, constraints, rng, grouping, quick)
     found = []
     if fits_a_table(likelihood, count):
         modules = _from_points(embedder, constraints, rng, grouping, quick)
@@ -70,6 +70,7 @@ def _led_by_links(
     constraints: Constraints,
     rng: np.random.Generator,
     grouping: Grouping | None,
+    quick: bool,
 ) -> Ints:
     """Let the attributes add to the modules of the links, and the links to theirs."""
     likelihood, count = embedder.likelihood, constraints.count or 1
@@ -78,7 +79,7 @@ def _led_by_links(
         fits_a_table(likelihood, count),
     )
     points = embedder.by_content(count)
-    if grouping and (pins == FREE).all():
+    if grouping and quick and (pins == FREE).all():
         starts = [grouping.modules]
     else:
         starts = [
@@ -87,6 +88,8 @@ def _led_by_links(
             else merged(likelihood, constraints, rng),
             count_search(embedder.links_alone, constraints, rng),
         ]
+        if grouping and (pins == FREE).all():
+            starts[0] = grouping.modules
         if (pins != FREE).any():
             starts[1] = _numbered_as(pins, starts[1])
     if has_table and can_propagate(likelihood, count):
@@ -106,15 +109,18 @@ def _preferred(
 
     That is a clearly better fit to the links, or to the attributes at little cost.
     """
-    margin = _CLOSE * abs(by_links.gain)
-    if by_content is by_links or abs(by_content.gain - by_links.gain) > margin:
-        return max(by_links, by_content, key=lambda fit: fit.gain)
+    advantage = (by_content.gain - by_links.gain) / max(abs(by_links.gain), 1e-9)
+    if by_content is by_links or not -_CLOSE / 2 < advantage < _CLOSE:
+        return by_content if advantage > 0 else by_links
     observed = replace(likelihood, as_prior=False)
     ours, theirs = (
-        observed.gains(m := renumber(fit.modules))(np.arange(label_count(m))).content
+        observed.gains(m := renumber(fit.modules))(np.arange(label_count(m)))
         for fit in (by_content, by_links)
     )
-    return by_content if ours > (1 + _CLOSE) * theirs + label_count(m) else by_links
+    # A few nats, one for each module, may be chance.
+    is_better = ours.content > (1 + _CLOSE) * theirs.content + label_count(m)
+    is_cheap = ours.links > (1 - 2 * _CLOSE) * theirs.links
+    return by_content if is_better and is_cheap else by_links
 
 
 def _start(points: Floats, count: int, pins: Ints, rng: np.random.Generator) -> Ints:

@@ -6,11 +6,13 @@ This is the model of `JointLikelihood`, with chance reckoned inside each parent 
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import gammaln
 
 from ..._engine.constraints import Constraints
 from ..._engine.merging import Merger
 from ..._models.base import CountTable
 from ..._objectives.content import dirichlet_content
+from ..._objectives.flow import Walk, flow_network
 from ..._objectives.likelihood import JointLikelihood
 from ..._objectives.network import FLOW, REPELLED, Network, Parents
 from ..._objectives.planted import priced, usual_fit
@@ -62,6 +64,40 @@ def split_together(
     return renumber(found), saved
 
 
+def finest_modules(
+    likelihood: JointLikelihood,
+    nodes: Ints,
+    parents: Ints,
+    constraints: Constraints,
+    rng: np.random.Generator,
+) -> Ints:
+    """Return the map equation's modules in the parents where the links pay for them.
+
+    The nodes of any other parent all get 0.
+    """
+    inside = _links_within(likelihood, nodes, parents)
+    network = flow_network(inside.links.astype(float), Walk())
+    network = replace(network, parents=Parents(parents, np.zeros(label_count(parents))))
+    modules = improve(network, rng.permutation(len(nodes)), rng, ONE_ROUND)
+    modules = _within_limits(network, pieces(inside.links, modules), constraints, 1)
+    sizes, homes = np.bincount(modules), per_group(parents, modules)
+    # The exact code: the sizes are stated, and the order of the modules is not.
+    totals, counts = np.bincount(parents), np.bincount(homes, sizes > 1)
+    cost = _label_entropies(parents, modules) + gammaln(totals + 1)
+    cost -= gammaln(totals - counts + 1) + 2 * gammaln(counts + 1)
+    is_paid = _link_gains(inside, parents, modules) > cost
+    is_paid[homes[sizes < constraints.min_size]] = False
+    return np.where(is_paid[parents], modules, 0)
+
+
+def _within_limits(
+    network: Network, modules: Ints, constraints: Constraints, least: int
+) -> Ints:
+    merger = Merger(network, None, modules, connected=constraints.connected)
+    merger.merge_small(max(constraints.min_size, least))
+    return merger.modules
+
+
 def _refined(
     likelihood: JointLikelihood,
     nodes: Ints,
@@ -81,9 +117,7 @@ def _refined(
     network = replace(network, content=content)
     if network.content:
         modules = improve(network, modules, rng, ONE_ROUND)
-    merger = Merger(network, None, modules, connected=constraints.connected)
-    merger.merge_small(max(constraints.min_size, 2))
-    modules = merger.modules
+    modules = _within_limits(network, modules, constraints, 2)
     if constraints.connected:
         modules = pieces(inside.links, modules)
 

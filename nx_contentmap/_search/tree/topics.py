@@ -8,19 +8,30 @@ import numpy as np
 
 from ..._engine.constraints import Constraints, Unmet
 from ..._inputs.selection import is_supported
-from ..._objectives.likelihood import JointLikelihood
-from ..._objectives.multilevel import is_new
-from ..._support.arrays import Bools, Ints, cut_by, per_group, rank_in_run, renumber
+from ..._objectives.likelihood import JointLikelihood, label_entropy
+from ..._objectives.multilevel import compact, is_new
+from ..._support.arrays import (
+    Bools,
+    Ints,
+    cut_by,
+    label_count,
+    per_group,
+    rank_in_run,
+    renumber,
+)
 from ..count.choose import Grouping, choose_grouping
 from ..count.embedder import Embedder
 from ..count.search import count_search
-from .small_splits import split_together
+from .small_splits import finest_modules, split_together
 
 # A search of its own finds more in a module than a batch does, but has a fixed cost.
 # It is kept for the modules that hold this share of all nodes, and below the top level
 # at least so many.
 _ALONE, _FEWEST_ALONE = 1 / 40, 500
 _FEWEST_SPLIT = 6  # nodes; fewer cannot pay for a split
+_MODULAR = (
+    0.3  # the modularity from which groups count as real (Newman and Girvan 2004)
+)
 _BATCH = 50_000  # nodes; so many keep the cost of a numpy call small, and fit the cache
 
 
@@ -33,43 +44,45 @@ class Branches(NamedTuple):
     seed: int
 
 
-Run = Callable[
-    [Callable[[JointLikelihood, Branches], Ints], Sequence[Branches]], list[Ints]
-]
+Split = Callable[[JointLikelihood, Branches], Ints]
+Run = Callable[[Split, Sequence[Branches]], list[Ints]]
 
 
 def grow_topics(
     top: Ints, constraints: Constraints, rng: np.random.Generator, run: Run
 ) -> list[Ints]:
-    """Split the modules of `top`, and theirs, while the evidence pays for it.
+    """Split the modules of `top`, and theirs, while the gain pays for the labels.
 
-    `run` calls a function on the evidence and each of some branches.
+    `run` calls a function on the likelihood and each of some branches.
     """
+
+    def split(level: Ints, alone: Bools, together: Bools, in_batch: Split) -> Ints:
+        parts = np.zeros_like(level)
+        batches = np.bincount(level, together).cumsum() // _BATCH
+        for function, lots in (
+            (_split_alone, _node_lists(level, alone)),
+            (in_batch, _node_lists(batches[level], together)),
+        ):
+            seeds = rng.integers(2**62, size=len(lots)).tolist()
+            tasks = [
+                Branches(nodes, renumber(level[nodes]), constraints, seed)
+                for nodes, seed in zip(lots, seeds, strict=True)
+            ]
+            for nodes, found in zip(lots, run(function, tasks), strict=True):
+                parts[nodes] = found
+        return cut_by(level, parts)
+
     levels, fresh = [top], np.ones(len(top), bool)
-    while True:
-        level = levels[-1]
-        sizes = np.bincount(level)[level]
+    while fresh.any():
+        sizes = np.bincount(levels[-1])[levels[-1]]
         fresh &= sizes >= max(_FEWEST_SPLIT, 2 * constraints.min_size)
         least = max(_ALONE * len(top), _FEWEST_ALONE if levels[1:] else 0)
         alone = fresh & (sizes >= least)
-        parts = np.zeros_like(level)
-        batched = np.bincount(level, fresh & ~alone).cumsum() // _BATCH
-        for split, lots in (
-            (_split_alone, _node_lists(level, alone)),
-            (_split_together, _node_lists(batched[level], fresh & ~alone)),
-        ):
-            tasks = [
-                Branches(
-                    nodes, renumber(level[nodes]), constraints, int(rng.integers(2**62))
-                )
-                for nodes in lots
-            ]
-            for nodes, found in zip(lots, run(split, tasks), strict=True):
-                parts[nodes] = found
-        fresh = is_new(finer := cut_by(level, parts), level)
-        if not fresh.any():
-            return levels
-        levels.append(finer)
+        levels.append(split(levels[-1], alone, fresh & ~alone, _split_together))
+        fresh = is_new(levels[-1], levels[-2])
+    # From above, one refusal ends a branch. So the leaves are also tried from below.
+    large = np.bincount(levels[-1])[levels[-1]] >= 2 * max(constraints.min_size, 2)
+    return compact([*levels, split(levels[-1], fresh, large, _split_finely)])
 
 
 def _split_alone(likelihood: JointLikelihood, branch: Branches) -> Ints:
@@ -85,11 +98,23 @@ def _split_alone(likelihood: JointLikelihood, branch: Branches) -> Ints:
         parts = count_search(embedder, constraints, rng, grouping, quick=True)
     except Unmet:
         return whole
-    return (
-        parts
-        if likelihood.penalized_gain(parts) > _margin(count, len(parts))
-        else whole
-    )
+    return parts if _is_real(likelihood, parts, clear=grouping.clear) else whole
+
+
+def _is_real(likelihood: JointLikelihood, parts: Ints, *, clear: bool) -> bool:
+    """Say whether a split is more than a search could find in a group without parts.
+
+    Links that were made from the attributes, as to nearest neighbours, repeat their
+    noise. So the two gains may be added only where a gap or modularity backs them.
+    """
+    each = np.arange(label_count(parts))
+    gain, fit = likelihood.gains(parts)(each), likelihood.whole.fits(parts)(each)
+    cost = label_entropy(np.bincount(parts, likelihood.observed))
+    cost += _sizes_cost(len(each), len(parts))
+    is_modular = fit.inside - fit.chance > _MODULAR
+    if (sum(gain) if clear or is_modular else max(gain)) > cost:
+        return True
+    return bool(is_modular and likelihood.has_structure)
 
 
 def _split_together(likelihood: JointLikelihood, branches: Branches) -> Ints:
@@ -97,9 +122,14 @@ def _split_together(likelihood: JointLikelihood, branches: Branches) -> Ints:
     rng = np.random.default_rng(seed)
     modules, saved = split_together(likelihood, nodes, parents, constraints, rng)
     counts = np.bincount(per_group(parents, modules))
-    return np.where(
-        (saved > _margin(counts, np.bincount(parents)))[parents], modules, 0
-    )
+    is_paid = saved > _sizes_cost(counts, np.bincount(parents))
+    return np.where(is_paid[parents], modules, 0)
+
+
+def _split_finely(likelihood: JointLikelihood, branches: Branches) -> Ints:
+    nodes, parents, constraints, seed = branches
+    rng = np.random.default_rng(seed)
+    return finest_modules(likelihood, nodes, parents, constraints, rng)
 
 
 def split_to_count(
@@ -143,7 +173,7 @@ def _inside(likelihood: JointLikelihood, nodes: Ints) -> Embedder:
     return Embedder(inside.only(is_supported(inside)))
 
 
-def _margin(count: Any, size: Any) -> Any:
+def _sizes_cost(count: Any, size: Any) -> Any:
     """Return the nats that it takes to state how large each of the parts is."""
     return count * np.log(size) / 2
 
