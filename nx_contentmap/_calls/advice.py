@@ -5,14 +5,16 @@ import numpy as np
 from .._engine.constraints import Constraints
 from .._inputs.problem import Problem
 from .._inputs.selection import FORCING_WEIGHT
-from .._objectives.likelihood import JointLikelihood
+from .._objectives.likelihood import JointLikelihood, label_entropy
 from .._objectives.objective import ContentMapObjective, Objective
-from .._search.plain.recursive import NEARLY_ALL
-from .._support.arrays import Ints
+from .._search.plain.recursive import NEARLY_ALL, SIZEABLE
+from .._support.arrays import Ints, label_count
 from .._support.errors import ScaleWarning, listing, note, warn
 
-# Smaller graphs are often one community, or have a few nodes alone, by right.
-SIZEABLE, FEW = 100, 20
+FEW = 20  # nodes; a smaller graph may have most of them alone by right
+# Below these, the communities hardly show in the links, or in the attributes: an
+# assortativity, and a part of the labels' entropy.
+_UNSEEN_IN_LINKS, _UNSEEN_IN_ATTRIBUTES = 0.15, 0.05
 
 
 def with_fields_left_out(
@@ -60,10 +62,44 @@ def warn_if_no_structure(penalized_gain: float, likelihood: JointLikelihood) -> 
         )
 
 
+def note_disagreement(likelihood: JointLikelihood, modules: Ints) -> None:
+    """Say which the search followed, where links and attributes show other groups."""
+    count = label_count(modules)
+    if not likelihood.fields or likelihood.size < SIZEABLE or count < 2:
+        return
+    if (
+        not likelihood.links.nnz
+        or max(f.weight for f in likelihood.fields) >= FORCING_WEIGHT
+    ):
+        return
+    force = f"To group by the attributes alone, pass content_weight={FORCING_WEIGHT}."
+    if likelihood.as_prior:
+        entropy = label_entropy(np.bincount(modules, likelihood.has_content))
+        if likelihood.parts(modules).content < _UNSEEN_IN_ATTRIBUTES * entropy:
+            note(
+                "These communities follow the links. The attributes would group the "
+                f"nodes in another way, and so had little say. {force}"
+            )
+        return
+    fit = likelihood.whole.fits(modules)(np.arange(count))
+    is_agreed = any(test.is_found for test in likelihood.relevances)
+    if not is_agreed or (
+        fit.assortativity < _UNSEEN_IN_LINKS
+        and likelihood.has_structure
+        and not likelihood.has_negative
+    ):
+        note(
+            "These communities mostly follow the attributes, whose groups hardly show "
+            f"in the links. {force} To follow the links, pass content_weight=0."
+        )
+
+
 def warn_if_by_chance(modules: Ints, likelihood: JointLikelihood) -> None:
     """The map equation finds modules in any sparse graph, a random one too."""
+    if likelihood.size < SIZEABLE:
+        return
     links = likelihood.with_fields([])
-    # Modules that pay for their naming twice over need no costlier test.
+    # Modules that pay for their labels twice over need no costlier test.
     if (
         links.penalized_gain(modules) < links.gain(modules) / 2
         and not links.has_structure

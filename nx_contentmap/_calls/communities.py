@@ -6,7 +6,7 @@ from typing import Any
 
 from .._adapters.partitions import read_partition
 from .._results.content_map import ContentMap
-from .._search.plan import Method
+from .._search.choice import Method
 from .._support.checks import Count, Seed
 from .._support.errors import one_warning
 from .parameters import with_parameters

@@ -2,29 +2,19 @@
 
 from collections.abc import Hashable, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from .._adapters.partitions import is_group
-from .._engine.constraints import Constraints
-from .._inputs.problem import Problem
 from .._results.hierarchy import Hierarchy
-from .._search.batches import aligned
-from .._search.count.choose import choose_grouping
-from .._search.count.embedder import Embedder
-from .._search.plain.recursive import NEARLY_ALL
-from .._search.plain.starts import giant_modules
-from .._search.tree.plan import TreePlan, search_tree
+from .._search.tree.plan import find_tree
 from .._support import checks
-from .._support.arrays import Ints, largest_first
+from .._support.arrays import largest_first
 from .._support.checks import Count, Seed
 from .._support.errors import one_warning, short
 from .._support.progress import progress_bar
 from .advice import (
-    SIZEABLE,
+    note_disagreement,
     warn_if_by_chance,
     warn_if_no_structure,
     with_fields_left_out,
@@ -37,7 +27,7 @@ from .reading import (
     open_graph,
     read_problem,
 )
-from .request import RunOptions, size_constraints
+from .request import RunOptions, limits_of, size_constraints
 
 
 @with_parameters("""
@@ -125,21 +115,34 @@ def content_map_hierarchy(
     graph = open_graph(G, attributes, reading)
     constraints = size_constraints(min_size, max_size, connected)
     counts = _counts(num_communities, len(graph.nodes))
-    streams = checks.seed_sequence(seed)
-    with one_warning(), progress_bar(run.progress, "Searching", int(num_trials)):
+    trials, common = run.trials()
+    with one_warning(), progress_bar(run.progress, "Searching", trials.number):
         problem = read_problem(graph, attributes, reading, signed=True)
         factor = check_content_weight(
             problem, 1 if content_weight is None else content_weight
         )
-        plan = _plan(problem, factor, counts, constraints)
-        levels = search_tree(plan, int(num_trials), streams, executor)
-        if plan.embedder is None and problem.network.size >= SIZEABLE:
-            if other := _past_a_lump(problem, levels, factor, constraints):
-                levels = search_tree(other, int(num_trials), streams, executor)
-            else:
-                warn_if_by_chance(levels[0], problem.likelihood)
+        levels, plan = find_tree(problem, factor, counts, constraints, trials)
         problem = with_fields_left_out(problem, factor)
-    return Hierarchy(problem, list(map(largest_first, levels)), factor)
+        if plan.embedder and plan.grouping:
+            if not isinstance(counts, int | list):
+                warn_if_no_structure(
+                    plan.grouping.penalized_gain, plan.embedder.likelihood
+                )
+            note_disagreement(plan.embedder.likelihood, levels[0])
+        else:
+            warn_if_by_chance(levels[0], problem.likelihood)
+    settings = {
+        "search": plan.search,
+        **common,
+        "num_communities": tuple(plan.counts)
+        if plan.ends
+        else next(iter(plan.counts), None),
+        "content_weight": factor,
+        "attributes_as": plan.embedder and plan.embedder.likelihood.role,
+        **limits_of(constraints),
+        **reading.settings(problem),
+    }
+    return Hierarchy(problem, list(map(largest_first, levels)), factor, settings)
 
 
 def _counts(value: Any, nodes: int) -> Count | list[int] | None:
@@ -153,55 +156,3 @@ def _counts(value: Any, nodes: int) -> Count | list[int] | None:
             f"[4, 20], not {short(value)}."
         )
     return counts
-
-
-def _plan(
-    problem: Problem,
-    content_weight: float,
-    counts: Count | list[int] | None,
-    constraints: Constraints,
-) -> TreePlan:
-    network, plan = problem.network, TreePlan(problem.network, constraints)
-    constraints.check(network.links)
-    if not network.size:
-        return plan
-    likelihood = problem.search_likelihood(content_weight)
-    if counts is None and not (likelihood.fields or likelihood.has_negative):
-        return plan
-    embedder = aligned(likelihood)
-    grouping = choose_grouping(embedder, coarsest=True)
-    plan = replace(plan, embedder=embedder, grouping=grouping)
-    if isinstance(counts, list):
-        replace(plan.inner, count=counts[0]).check(network.links)
-        replace(constraints, count=counts[-1]).check(network.links)
-        return replace(plan, counts=counts, ends=True)
-    if not isinstance(counts, int):
-        warn_if_no_structure(grouping.penalized_gain, embedder.likelihood)
-        counts = plan.inner.nearest_count(network.links, grouping.count)
-    replace(plan.inner, count=counts).check(network.links)
-    return replace(plan, counts=[counts])
-
-
-def _past_a_lump(
-    problem: Problem,
-    levels: list[Ints],
-    content_weight: float,
-    constraints: Constraints,
-) -> TreePlan | None:
-    """Return a plan for the groups in a module that holds most of the flow, if any.
-
-    Hubs, or links between all pairs, hide groups from the random walk.
-    """
-    if not giant_modules(problem.network, levels[-1]).any():
-        return None
-    likelihood = problem.search_likelihood(content_weight)
-    grouping = choose_grouping(embedder := Embedder(likelihood), coarsest=True)
-    is_whole = np.bincount(levels[-1]).max() >= NEARLY_ALL * likelihood.size
-    if grouping.penalized_gain <= max(likelihood.penalized_gain(levels[0]), 0) or not (
-        grouping.clear or is_whole
-    ):
-        return None
-    plan = TreePlan(problem.network, constraints, embedder, grouping)
-    return replace(
-        plan, counts=[plan.inner.nearest_count(likelihood.links, grouping.count)]
-    )

@@ -60,6 +60,16 @@ class Reading:
                 "personalization. Use 'nodes' or 'links'."
             )
 
+    def settings(self, problem: Problem) -> dict[str, Any]:
+        """Return the options that are plain values, as they were resolved."""
+        return {
+            "directed": problem.arcs is not None,
+            "tfidf": bool(self.tfidf),
+            "markov_time": float(self.markov_time),
+            "teleportation": self.teleportation,
+            "teleportation_probability": float(self.teleportation_probability),
+        }
+
 
 def open_graph(
     G: Any, attributes: Any, reading: Reading, to_write: Hashable | None = None

@@ -5,27 +5,25 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from .._adapters import Adapter
 from .._adapters.partitions import read_partition, read_start
-from .._engine.constraints import FREE, Constraints, Unmet
+from .._engine.constraints import FREE, Constraints
 from .._inputs.problem import Problem
-from .._objectives.objective import (
-    ContentMapObjective,
-    LikelihoodObjective,
-    RegularizedObjective,
-)
 from .._results.content_map import ContentMap
-from .._search.batches import aligned
-from .._search.count.choose import choose_grouping
-from .._search.count.embedder import Embedder
+from .._search.choice import Choice, Method, Options, choose_search
 from .._search.plain.bottom_up import MOST_NODES_FOR_ALL_PAIRS
-from .._search.plan import Goal, Method, Plan, search
+from .._search.plan import find_modules
+from .._search.trials import Trials
 from .._support import checks
 from .._support.arrays import largest_first
 from .._support.errors import LIMITS, one_warning
 from .._support.parallel import check_executor
 from .._support.progress import progress_bar
+from .._version import __version__
 from .advice import (
+    note_disagreement,
     note_noisy_fields,
     warn_if_no_structure,
     warn_of_sizes,
@@ -48,6 +46,12 @@ class RunOptions:
         check_executor(self.executor)
         checks.flag("progress", self.progress, optional=True)
 
+    def trials(self) -> tuple[Trials, dict[str, Any]]:
+        """Return the trials, and the settings that repeat them."""
+        seed, number = checks.repeatable(self.seed), int(self.num_trials)
+        trials = Trials(number, checks.seed_sequence(seed), self.executor)
+        return trials, {"seed": seed, "version": __version__, "num_trials": number}
+
 
 @dataclass(frozen=True)
 class Request:
@@ -63,22 +67,15 @@ class Request:
     initial_partition: Any
     run: RunOptions
 
-    @property
-    def is_regularized(self) -> bool:
-        # Beside a large given community, the papers' equation leaves new nodes alone.
-        given = self.num_communities is not None or self.fixed is not None
-        by_default = given and self.method == "recursive"
-        return by_default if self.regularized is None else bool(self.regularized)
-
-    def for_batches(self) -> "Request":
-        if (
-            self.regularized is not None and not self.regularized
-        ) or self.method != "recursive":
+    def choice(self, *, has_batch: bool) -> Choice:
+        is_plain = self.regularized is not None and not self.regularized
+        if has_batch and (is_plain or self.method != "recursive"):
             raise ValueError(
                 "The papers' equation takes the attributes as they are, so batch needs "
                 "the regularized search. Leave out regularized=False and method."
             )
-        return replace(self, regularized=True)
+        given = self.method, self.regularized, self.num_communities
+        return choose_search(Options(*given, self.fixed is not None, has_batch))
 
     def __post_init__(self) -> None:
         checks.one_of("method", self.method, ("recursive", "bottom_up", "top_down"))
@@ -127,49 +124,70 @@ def run_search(
     request: Request,
 ) -> list[ContentMap]:
     """Return the result for each content weight."""
-    if reading.batch is not None:
-        request = request.for_batches()
-    run, num_trials = request.run, int(request.run.num_trials)
-    constraints = _constraints(graph, request)
-    streams = checks.seed_sequence(run.seed)
-    start = None
+    choice = request.choice(has_batch=reading.batch is not None)
+    constraints, (trials, common) = _constraints(graph, request), request.run.trials()
+    auto, start = checks.is_auto(request.num_communities), None
     if request.initial_partition is not None:
         start = read_start(request.initial_partition, graph)
 
-    warm_starts = 2 * (len(content_weights) - 1)
-    if request.method != "recursive" or request.is_regularized:
-        warm_starts = 0
-    tasks = len(content_weights) * num_trials + warm_starts
-    with one_warning(), progress_bar(run.progress, "Searching", tasks):
-        signed = request.is_regularized and request.num_communities is not None
-        problem = read_problem(graph, attributes, reading, signed=signed)
+    steps = len(content_weights) * trials.number
+    if request.method == "recursive" and not choice.is_regularized:
+        steps += 2 * (len(content_weights) - 1)  # from the neighbouring weights
+    with one_warning(), progress_bar(request.run.progress, "Searching", steps):
+        problem = read_problem(
+            graph, attributes, reading, signed=choice.search == "count"
+        )
         constraints.check(problem.network.links)
         if request.method == "bottom_up":
             _check_all_pairs(problem)
-        goals = [_goal(problem, weight, request) for weight in content_weights]
-        plan = Plan(goals, request.method, constraints, start)
-        if checks.is_auto(request.num_communities) and graph.nodes:
-            plan = _with_chosen_count(plan)
-        try:
-            found = search(plan, num_trials, streams, run.executor)
-        except Unmet:
-            if plan.grouping is None:
-                raise
-            # The count was only our own suggestion, and the limits need another.
-            plan = replace(plan, constraints=constraints)
-            found = search(plan, num_trials, streams, run.executor)
-        if request.is_regularized:
-            most = max(1 if weight is None else weight for weight in content_weights)
+        weights = [
+            w if w is None else check_content_weight(problem, w)
+            for w in content_weights
+        ]
+        found = find_modules(
+            problem, choice, constraints, weights, trials, auto=auto, start=start
+        )
+        if choice.is_regularized:
+            most = max(1 if weight is None else weight for weight in weights)
             has_plain = problem.batches is None and not problem.likelihood.has_negative
             problem = with_fields_left_out(problem, most, has_plain=has_plain)
-        elif list(content_weights) == [None]:
+        elif weights == [None]:
             note_noisy_fields(problem)
-    if len(goals) == 1:
-        warn_of_sizes(problem, found[0], goals[0].objective, plan.constraints)
-    return [
-        ContentMap(problem, largest_first(modules), goal.objective.content_weight)
-        for modules, goal in zip(found, goals, strict=True)
-    ]
+        modules, task = max(found, key=lambda each: each.task.objective.content_weight)
+        if task.grouping:
+            warn_if_no_structure(task.grouping.penalized_gain, task.embedder.likelihood)
+        if choice.is_regularized and len(found) == 1 and request.fixed is None:
+            note_disagreement(task.embedder.likelihood, modules)
+    if len(found) == 1:
+        warn_of_sizes(problem, modules, task.objective, task.constraints)
+    results = []
+    for (modules, task), weight in zip(found, weights, strict=True):
+        role = task.embedder.likelihood.role if choice.is_regularized else None
+        settings = {
+            "search": choice.search,
+            **common,
+            "regularized": choice.is_regularized,
+            "num_communities": task.constraints.count,
+            "content_weight": 1.0
+            if weight is None and choice.is_regularized
+            else task.objective.content_weight,
+            "attributes_as": role,
+            **limits_of(constraints),
+            **reading.settings(problem),
+        }
+        found_at = task.objective.content_weight
+        results.append(ContentMap(problem, largest_first(modules), found_at, settings))
+    return results
+
+
+def limits_of(constraints: Constraints) -> dict[str, Any]:
+    """Return the constraints, short of the count, as settings."""
+    return {
+        "min_size": constraints.min_size,
+        "max_size": constraints.max_size,
+        "connected": constraints.connected,
+        "num_fixed": int(np.count_nonzero(constraints.labels(0) != FREE)),
+    }
 
 
 def _constraints(graph: Adapter, request: Request) -> Constraints:
@@ -186,41 +204,6 @@ def _constraints(graph: Adapter, request: Request) -> Constraints:
     return constraints
 
 
-def _goal(problem: Problem, content_weight: float | None, request: Request) -> Goal:
-    """Resolve the options into what the search minimises."""
-    counted = request.num_communities is not None
-    regularized = request.is_regularized
-    if content_weight is not None:
-        weight = factor = check_content_weight(problem, content_weight)
-    else:
-        weight, factor = _weight_for_count(problem) if counted else 1.0, 1.0
-    links = problem.network
-    if not (counted or regularized):
-        return Goal(ContentMapObjective(links, weight, problem.content))
-    likelihood = problem.search_likelihood(factor if regularized else float(factor > 0))
-    if not regularized:
-        return Goal(
-            ContentMapObjective(links, weight, problem.content), Embedder(likelihood)
-        )
-    if not (counted or likelihood.fields):
-        return Goal(ContentMapObjective(links, weight, None))
-    kind, embedder = (
-        LikelihoodObjective if counted else RegularizedObjective,
-        aligned(likelihood),
-    )
-    return Goal(kind(links, weight, embedder.likelihood), embedder)
-
-
-def _with_chosen_count(plan: Plan) -> Plan:
-    objective, embedder = max(plan.goals, key=lambda g: g.objective.content_weight)
-    assert embedder is not None
-    grouping = choose_grouping(embedder)
-    warn_if_no_structure(grouping.penalized_gain, embedder.likelihood)
-    count = plan.constraints.nearest_count(objective.links.links, grouping.count)
-    constraints = replace(plan.constraints, count=count)
-    return replace(plan, constraints=constraints, grouping=grouping)
-
-
 def _check_all_pairs(problem: Problem) -> None:
     network = problem.network
     if network.size > MOST_NODES_FOR_ALL_PAIRS and network.rewards_unlinked:
@@ -230,13 +213,3 @@ def _check_all_pairs(problem: Problem) -> None:
             f"not {network.size:,}. Use the default method; or, at markov_time=1, "
             "teleportation='links' or directed=False."
         )
-
-
-def _weight_for_count(problem: Problem) -> float:
-    """Return the content weight at which a result with a count reports its bits."""
-    values = sum(
-        attribute.present.sum() if attribute.encoded.soft else attribute.encoded.entries
-        for attribute in problem.attributes
-        if attribute.share
-    )
-    return round(min(max(values / max(problem.network.size, 1), 1) ** 0.5, 4), 1)

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._adapters.partitions import is_group
 from .._results.sweep import Sweep
-from .._search.plan import Method
+from .._search.choice import Method
 from .._support.checks import Count, Seed
 from .._support.errors import short
 from .parameters import with_parameters

@@ -51,6 +51,11 @@ class JointLikelihood:
     def size(self) -> int:
         return self.layers[0].weights.shape[0]
 
+    @property
+    def role(self) -> str | None:
+        """What the fields count as, if there are any."""
+        return ("prior" if self.as_prior else "observations") if self.fields else None
+
     @cached_property
     def link_count(self) -> float:
         """The number of positive links, in which a lighter kind's count for less."""
@@ -156,7 +161,11 @@ class JointLikelihood:
 
     def gain(self, modules: Ints) -> float:
         """Return the nats that knowing the modules saves on all the observations."""
-        return sum(self.gains(modules)(np.arange(label_count(modules))))
+        return sum(self.parts(modules))
+
+    def parts(self, modules: Ints) -> Gain:
+        """Return the links' and the attributes' parts of `gain`."""
+        return self.gains(modules)(np.arange(label_count(modules)))
 
     def penalized_gain(self, modules: Ints) -> float:
         """Return `gain`, less the nats that it takes to say who is in which module.

@@ -11,7 +11,7 @@ from .content import Content
 from .likelihood import JointLikelihood, label_entropy
 from .network import Network
 
-FEW_NODES = 32  # so few hold little evidence, and are cheap to try in every module
+FEW_NODES = 32  # so few hold few observations, and are cheap to try in every module
 
 
 @dataclass(frozen=True)
@@ -20,8 +20,11 @@ class Objective(ABC):
     content_weight: float  # at which the result reports the papers' equation
 
     @abstractmethod
-    def network(self, modules: Ints) -> Network:
-        """Return the network on which the engine minimises this, near these modules."""
+    def network(self, modules: Ints | None = None) -> Network:
+        """Return the network on which the engine minimises this, near these modules.
+
+        An objective that has parameters to fit needs the modules.
+        """
 
     def cost(self, modules: Ints) -> float:
         """Return a number that is lower for better modules."""
@@ -41,7 +44,10 @@ class Objective(ABC):
 
 @dataclass(frozen=True)
 class ContentMapObjective(Objective):
-    """The Content Map Equation."""
+    """The Content Map Equation: link bits + content_weight × content bits.
+
+    See Smith, Zhu, Lerman and Percus 2016, and Emmons and Mucha 2019.
+    """
 
     content: Content | None  # before flow and weight
 
@@ -54,19 +60,23 @@ class ContentMapObjective(Objective):
 
 @dataclass(frozen=True)
 class RegularizedObjective(Objective):
-    """The map equation on the links, and the evidence of the attributes."""
+    """Link bits of the map equation − (attributes' gain − label entropy) ÷ links."""
 
     likelihood: JointLikelihood
 
-    def network(self, modules: Ints) -> Network:
+    def network(self, modules: Ints | None = None) -> Network:
+        if not self.likelihood.fields:
+            return self.links
+        assert modules is not None
         return replace(
             self.links, content=self.likelihood.content(modules, self._factor)
         )
 
     def cost(self, modules: Ints) -> float:
         # Many small modules can always be picked to suit the content, so they pay for
-        # their naming. A graph of a few nodes has too little evidence to pay with.
-        nats = label_entropy(np.bincount(modules)) * (len(modules) > FEW_NODES)
+        # their labels. A graph of a few nodes has too few observations to pay with.
+        pays = bool(self.likelihood.fields) and len(modules) > FEW_NODES
+        nats = label_entropy(np.bincount(modules)) * pays
         for field in self.likelihood.fields:
             gain = field.gains(modules)(np.arange(label_count(modules)))
             nats -= self._factor * field.weight * gain
@@ -81,11 +91,12 @@ class RegularizedObjective(Objective):
 
 @dataclass(frozen=True)
 class LikelihoodObjective(Objective):
-    """The evidence of the links and of the attributes, for a given count."""
+    """−(links' gain + attributes' gain), at a given count. See `JointLikelihood`."""
 
     likelihood: JointLikelihood
 
-    def network(self, modules: Ints) -> Network:
+    def network(self, modules: Ints | None = None) -> Network:
+        assert modules is not None
         return self.likelihood.network(modules)
 
     def cost(self, modules: Ints) -> float:

@@ -1,6 +1,7 @@
 """A partition that explains itself."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +13,9 @@ from .._adapters.partitions import Pairs, pairs_of
 from .._display import html
 from .._display.cards import View, counted
 from .._inputs.problem import Problem
+from .._inputs.selection import FORCING_WEIGHT
 from .._objectives.codelength import Terms, link_terms
+from .._objectives.likelihood import JointLikelihood
 from .._search.confidence import confidence
 from .._support import checks
 from .._support.arrays import Floats, Ints, label_count, members
@@ -22,7 +25,7 @@ from .explain import FieldSummary, TopAttribute, summarise, summarise_aside
 from .frozen import FrozenDict, Immutable
 from .matching import matched_labels
 from .shown import Shown
-from .stored import Plain, Stored, plain_problem, problem_from
+from .stored import Plain, Stored, plain_problem, problem_from, unknown_settings
 
 
 class ContentMap(Immutable, Stored, Shown):
@@ -47,11 +50,39 @@ class ContentMap(Immutable, Stored, Shown):
     _problem: Problem
     _modules: Ints
     _content_weight: float
+    _settings: Mapping[str, Any]
 
-    def __init__(self, problem: Problem, modules: Ints, content_weight: float) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        modules: Ints,
+        content_weight: float,
+        settings: Mapping[str, Any] | None = None,
+    ) -> None:
         vars(self).update(
-            _problem=problem, _modules=modules, _content_weight=content_weight
+            _problem=problem,
+            _modules=modules,
+            _content_weight=content_weight,
+            _settings=FrozenDict(settings or unknown_settings(problem)),
         )
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        """How the result was made, as plain values.
+
+        It has the name of the `"search"` that ran, the library's `"version"`, a
+        `"seed"` that repeats the run even if none was passed, and the options as they
+        were resolved. `"attributes_as"` says whether the attributes counted as
+        "observations" or as a "prior". In a result that was saved before version 0.3,
+        the search, the seed and the version are None.
+
+        Examples
+        --------
+        >>> settings = cm.content_map(nx.karate_club_graph(), seed=3).settings
+        >>> settings["search"], settings["seed"]
+        ('recursive', 3)
+        """
+        return self._settings
 
     @property
     def communities(self) -> list[set[Any]]:
@@ -254,11 +285,17 @@ class ContentMap(Immutable, Stored, Shown):
             "problem": plain_problem(self._problem),
             "modules": self._modules,
             "weight": self._content_weight,
+            "settings": dict(self._settings),
         }
 
     @classmethod
     def _from_plain(cls, data: Plain) -> "ContentMap":
-        return cls(problem_from(data["problem"]), data["modules"], data["weight"])
+        return cls(
+            problem_from(data["problem"]),
+            data["modules"],
+            data["weight"],
+            data.get("settings"),
+        )
 
     def _headline(self) -> str:
         nodes = counted(len(self._modules), "node")
@@ -278,11 +315,20 @@ class ContentMap(Immutable, Stored, Shown):
         return ContentMap(self._problem, together, self.content_weight)
 
     @cached_property
-    def _confidence(self) -> Floats:
-        likelihood = self._problem.search_likelihood(float(self.content_weight > 0))
+    def _likelihood(self) -> JointLikelihood:
+        """The model by which nodes are rated: that of the search, if it had one."""
+        weight = self._settings.get("content_weight", self.content_weight)
+        if not self._settings.get("attributes_as") and weight < FORCING_WEIGHT:
+            weight = float(weight > 0)
+        likelihood = self._problem.search_likelihood(weight)
         if likelihood.batches is not None:
-            likelihood = likelihood.in_batches(likelihood.batches, self._modules)
-        return confidence(likelihood, self._modules)
+            return likelihood.in_batches(likelihood.batches, self._modules)
+        as_prior = self._settings.get("attributes_as") == "prior"
+        return replace(likelihood, as_prior=as_prior).share_cache(likelihood)
+
+    @cached_property
+    def _confidence(self) -> Floats:
+        return confidence(self._likelihood, self._modules)
 
     def _describer(self, above: Ints | None = None) -> Describer:
         problem, belonging = self._problem, members(self._modules, self._count)

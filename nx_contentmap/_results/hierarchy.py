@@ -51,9 +51,15 @@ class Hierarchy(Immutable, Stored, Sequence[ContentMap]):
     _levels: tuple[ContentMap, ...]
 
     def __init__(
-        self, problem: Problem, levels: list[Ints], content_weight: float
+        self,
+        problem: Problem,
+        levels: list[Ints],
+        content_weight: float,
+        settings: Mapping[str, Any] | None = None,
     ) -> None:
-        maps = (ContentMap(problem, modules, content_weight) for modules in levels)
+        maps = (
+            ContentMap(problem, modules, content_weight, settings) for modules in levels
+        )
         vars(self).update(_levels=tuple(maps))
 
     def __len__(self) -> int:
@@ -77,6 +83,11 @@ class Hierarchy(Immutable, Stored, Sequence[ContentMap]):
         """Bits per step under the multilevel map equation, with the leaves' content."""
         content = self[-1].content_weight * self[-1].terms.content
         return tree_bits(self._problem.network, self._modules) + content
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        """How the tree was made, as for a `ContentMap`."""
+        return self[0].settings
 
     @property
     def relevance(self) -> Mapping[Hashable, float]:
@@ -271,11 +282,17 @@ class Hierarchy(Immutable, Stored, Sequence[ContentMap]):
             "problem": plain_problem(self._problem),
             "levels": self._modules,
             "weight": self[0].content_weight,
+            "settings": dict(self.settings),
         }
 
     @classmethod
     def _from_plain(cls, data: Plain) -> "Hierarchy":
-        return cls(problem_from(data["problem"]), data["levels"], data["weight"])
+        return cls(
+            problem_from(data["problem"]),
+            data["levels"],
+            data["weight"],
+            data.get("settings"),
+        )
 
     @property
     def _problem(self) -> Problem:

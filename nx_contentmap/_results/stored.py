@@ -44,6 +44,17 @@ def _restore(kind: str, version: int, data: Plain) -> Any:
 _restore.__module__ = "nx_contentmap"
 
 
+def unknown_settings(problem: Problem) -> Plain:
+    """Return what can be told of a result that was stored without its settings."""
+    return {
+        "search": None,
+        "seed": None,
+        "version": None,
+        "directed": problem.arcs is not None or problem.network.directed,
+        "tfidf": any(attribute.tfidf for attribute in problem.attributes),
+    }
+
+
 def plain_matrix(matrix: Sparse) -> tuple[Any, ...]:
     """Return the arguments of `csr`."""
     return matrix.data, matrix.indices, matrix.indptr, matrix.shape[1]

@@ -1,20 +1,22 @@
 """The map equation on the links, with content that pays for its dictionaries."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from .._engine.constraints import Constraints
-from .._objectives.objective import RegularizedObjective
+from .._engine.constraints import Constraints, Unmet
+from .._objectives.objective import FEW_NODES, Objective
 from .._support.arrays import Ints
 from .count.choose import choose_grouping
 from .count.embedder import Embedder
 from .count.search import count_search
-from .plain.recursive import ONE_ROUND, improve, is_small, recursive_search
+from .plain.recursive import NEARLY_ALL, ONE_ROUND, improve, is_small, recursive_search
 
 _WITHIN_REACH = 1.0  # bits a link; refining rough topics gains less than this
 
 
 def regularized_search(
-    objective: RegularizedObjective, embedder: Embedder, rng: np.random.Generator
+    objective: Objective, embedder: Embedder, rng: np.random.Generator
 ) -> Ints:
     """Improve the better of two starts: the links' fine modules, and a few topics.
 
@@ -36,3 +38,27 @@ def regularized_search(
         return objective.best([improve(objective.network(s), s, rng) for s in starts])
     start = objective.best(starts)
     return improve(objective.network(start), start, rng, ONE_ROUND)
+
+
+def without_collapse(
+    embedder: Embedder,
+    modules: Ints,
+    constraints: Constraints,
+    rng: np.random.Generator,
+) -> Ints:
+    """Replace one giant module by the groups that "auto" finds, if they are real.
+
+    Where links are dense or weak, no modules shorten the code of a random walk.
+    """
+    likelihood = embedder.likelihood
+    linked = modules[np.diff(likelihood.links.indptr) > 0]
+    if len(linked) <= FEW_NODES or np.bincount(linked).max() < NEARLY_ALL * len(linked):
+        return modules
+    grouping = choose_grouping(embedder)
+    if grouping.penalized_gain <= max(likelihood.penalized_gain(modules), 0):
+        return modules
+    count = constraints.nearest_count(likelihood.links, grouping.count)
+    try:
+        return count_search(embedder, replace(constraints, count=count), rng, grouping)
+    except Unmet:
+        return modules

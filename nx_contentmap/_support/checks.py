@@ -20,6 +20,9 @@ Seed: TypeAlias = (
 )
 Count: TypeAlias = int | Literal["auto"]
 
+# These seeds stand for what was drawn from a random generator of the user's.
+_DRAWN = range(2**62, 2**62 + 2**53)
+
 
 def number(
     name: str,
@@ -82,10 +85,20 @@ def flag(name: str, value: Any, *, optional: bool = False) -> None:
         raise _WrongType(f"{name} must be {allowed}, not {short(value)}.")
 
 
+def repeatable(seed: Seed) -> int:
+    """Return a whole number that gives the same random streams as the seed."""
+    if isinstance(seed, int | np.integer):
+        return int(seed)
+    drawn: Any = seed_sequence(seed).entropy
+    return int(drawn % 2**32 if seed is None else _DRAWN.start + drawn)
+
+
 def seed_sequence(seed: Seed) -> np.random.SeedSequence:
     """Turn anything that NetworkX takes as a seed into independent streams."""
     from networkx.utils import create_py_random_state
 
+    if isinstance(seed, int) and seed in _DRAWN:
+        return np.random.SeedSequence(seed - _DRAWN.start)
     try:
         state = create_py_random_state(
             int(seed) if isinstance(seed, np.integer) else seed

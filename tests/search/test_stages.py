@@ -15,7 +15,7 @@ from nx_contentmap._models.gaussian import GaussianModel
 from nx_contentmap._search.count.choose import choose_grouping
 from nx_contentmap._search.count.embedder import Embedder
 from nx_contentmap._search.count.refine import mean_field_step, recluster
-from nx_contentmap._search.count.starts import around_pins, clustered, merged
+from nx_contentmap._search.count.starts import clustered, merged, with_pins
 from nx_contentmap._support.kmeans import centres_of, join_by_ward, nearest
 
 from ..benchmarks import datasets
@@ -95,7 +95,7 @@ def test_clustering_misses_none_of_many_clear_groups(seed):
 def test_pinned_nodes_give_their_labels_to_their_clusters():
     pins = UNPINNED.copy()
     pins[[0, 1, 130, 131]] = 1, 1, 0, 0
-    found = around_pins(np.eye(5, dtype="f4")[TRUTH], TRUTH, 5, pins)
+    found = with_pins(np.eye(5, dtype="f4")[TRUTH], TRUTH, 5, pins)
     assert agreement(found, TRUTH) == 1
     assert found[[50, 150]].tolist() == [1, 0]
 

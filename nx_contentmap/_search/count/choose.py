@@ -11,6 +11,7 @@ import numpy as np
 from ..._objectives.likelihood import JointLikelihood, label_entropy
 from ..._support.arrays import Floats, Ints, between, label_count, ratio, renumber
 from ..._support.kmeans import centres_of, join_by_ward
+from ..._support.log import log
 from .embedder import Embedder
 from .starts import clustered
 
@@ -47,7 +48,7 @@ class Grouping:
         return self.gain - self.entropy
 
     def score(self, *, penalized: bool = True) -> float:
-        """Return the gain over a power of the count, in which small modules count less."""
+        """Return the gain over a power of the count. Small modules count less."""
         sizes = np.bincount(self.modules)
         effective_count = np.exp(label_entropy(sizes) / len(self.modules))
         nats = self.penalized_gain if penalized else self.gain
@@ -68,6 +69,7 @@ def choose_grouping(embedder: Embedder, *, coarsest: bool = False) -> Grouping:
     found = [grouping for ladder in ladders for grouping in ladder]
     if not found:
         return Grouping(np.zeros(likelihood.size, np.intp))
+    log.info("Counts that were tried: %s.", sorted({g.count for g in found}))
     paid = [grouping for grouping in found if grouping.penalized_gain > 0]
     if not paid:  # then those with the most gain are the best guess
         return max(found, key=lambda grouping: grouping.score(penalized=False))

@@ -3,7 +3,6 @@
 At a fixed count the start decides the result, and these points give the starts.
 """
 
-import copy
 from functools import cached_property
 
 import numpy as np
@@ -38,12 +37,6 @@ class Embedder:
     def __init__(self, likelihood: JointLikelihood) -> None:
         self.likelihood = likelihood
         self.weight = max((field.weight for field in likelihood.fields), default=1)
-
-    def with_likelihood(self, likelihood: JointLikelihood) -> "Embedder":
-        """Return an embedder for the same links, which keeps the points made so far."""
-        other = copy.copy(self)
-        other.likelihood = likelihood.share_cache(self.likelihood)
-        return other
 
     @cached_property
     def links_alone(self) -> "Embedder":

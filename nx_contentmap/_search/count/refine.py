@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..._engine.constraints import FREE
+from ..._engine.constraints import FREE, Constraints
+from ..._engine.repair import enforce, enforce_and_settle
 from ..._objectives.likelihood import JointLikelihood
 from ..._support.arrays import Floats, Ints, label_count
 from ..._support.kmeans import centres_of, refine, squared_distances
@@ -78,3 +79,29 @@ def _nearness(points: Floats, modules: Ints, count: int) -> Floats:
     distances = squared_distances(points, centres_of(points, modules, count))
     variance = distances[np.arange(len(modules)), modules].mean() / points.shape[1]
     return distances / np.float32(-2 * max(variance, 1e-3))
+
+
+def settled(
+    likelihood: JointLikelihood,
+    modules: Ints,
+    constraints: Constraints,
+    rng: np.random.Generator,
+    *,
+    anywhere: bool = False,
+) -> Ints:
+    """Meet the constraints, and move single nodes while the likelihood rises."""
+    network = likelihood.network(modules, connected=constraints.connected)
+    modules = enforce(network, network.content, modules, constraints, rng)
+    moved = enforce_and_settle(
+        network, network.content, modules, constraints, rng, anywhere=anywhere
+    )
+    if not likelihood.is_plain and fits_a_table(likelihood, label_count(modules)):
+        # The moves see neither kinds nor direction, and may undo what those showed.
+        return max(
+            moved,
+            modules,
+            key=lambda m: np.take_along_axis(
+                likelihoods(likelihood, m), m[:, None], 1
+            ).sum(),
+        )
+    return moved

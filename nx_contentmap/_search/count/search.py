@@ -1,25 +1,22 @@
-"""Exactly so many modules: the stages in their order, and one judge of the results."""
+"""Exactly so many modules: the stages in their order."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..._engine.constraints import FREE, Constraints
-from ..._engine.repair import enforce, enforce_and_settle
+from ..._engine.constraints import Constraints
 from ..._objectives.likelihood import JointLikelihood
-from ..._support.arrays import Floats, Ints, label_count, per_group, renumber
+from ..._support.arrays import Ints, label_count, renumber
+from ..._support.log import log
 from .choose import Grouping
 from .embedder import Embedder
 from .propagation import Posterior, can_propagate, propagate
-from .refine import fits_a_table, likelihoods, mean_field_step, recluster
-from .starts import around_pins, clustered, merged
+from .refine import fits_a_table, mean_field_step, recluster, settled
+from .starts import clustered, merged, numbered_as, with_pins
 
 # From about here, modules are small enough for merging to do as well as clustering.
 _FEWEST_MERGED = 30
-# Any sparse graph has some cuts that few links cross, and a start that is made from
-# the links finds them. So it has to beat one from the content by this factor.
-_CLEARLY = 1.1
-_CLOSE = 0.1
+_CLOSE = 0.1  # two likelihoods within this part of each other are a close call
 
 
 def count_search(
@@ -30,39 +27,80 @@ def count_search(
     *,
     quick: bool = False,
 ) -> Ints:
-    """Return the best modules of the given count that meet the constraints.
+    """Return the modules with the highest likelihood that is found, at a given count.
 
-    A `grouping` of that count is the one start if it is clear, since k-means could
-    miss it, or if the search is to be `quick`.
+    Parameters
+    ----------
+    embedder : the likelihood, and the nodes as points
+    constraints : what the modules have to meet; it has the count
+    grouping : rough modules from `choose_grouping`
+        If they have this count and are clear, they are the start, since k-means could
+        miss them.
+    quick : whether to refine `grouping` once, and try nothing else
     """
     likelihood, count = embedder.likelihood, constraints.count
     assert count is not None
     if count in (1, likelihood.size):
         return np.arange(likelihood.size) % count
-    is_own = grouping is not None and grouping.count == count
-    # So many readable groups only bundle finer ones, and are not worth a longer search.
-    quick = quick or (is_own and count >= _FEWEST_MERGED and not likelihood.as_prior)
-    if not (grouping and is_own and (grouping.clear or quick)):
+    if grouping and grouping.count != count:
         grouping = None
-    if likelihood.as_prior and likelihood.fields:
-        return _led_by_links(embedder, constraints, rng, grouping, quick)
-    found = []
+    search = _led_by_links if likelihood.role == "prior" else _by_clustering
+    return search(embedder, constraints, rng, grouping, quick)
+
+
+def _by_clustering(
+    embedder: Embedder,
+    constraints: Constraints,
+    rng: np.random.Generator,
+    grouping: Grouping | None,
+    quick: bool,
+) -> Ints:
+    """Cluster each embedding, and refine the best. For many modules, merge too."""
+    likelihood, count = embedder.likelihood, constraints.count or 1
+    pins, found = constraints.labels(likelihood.size), []
+    # So many readable groups only bundle finer ones, and are not worth a longer search.
+    quick = quick or (grouping is not None and count >= _FEWEST_MERGED)
     if fits_a_table(likelihood, count):
-        modules = _from_points(embedder, constraints, rng, grouping, quick)
+        if grouping and grouping.points is not None and (grouping.clear or quick):
+            starts, embeddings = [grouping.modules], [grouping.points]
+        else:
+            embeddings = embedder.embeddings(count)
+            starts = [clustered(points, count, rng) for points in embeddings]
+        starts = [
+            with_pins(*pair, count, pins)
+            for pair in zip(embeddings, starts, strict=True)
+        ]
+        best = _best(embedder, starts, has_cuts=not embedder.content_spans(count))
+        points, modules = embeddings[best], starts[best]
+        del embeddings  # on a large graph, the others take much memory
+        if not quick:
+            modules = recluster(embedder, points, modules, count, pins)
+        modules = renumber(mean_field_step(likelihood, points, modules, count, pins))
         # Single moves would chase the noise in content, but on links alone they gain.
         if not (likelihood.fields and constraints.hold(likelihood.links, modules)):
             modules = settled(likelihood, modules, constraints, rng, anywhere=True)
         found.append(modules)
     # The points hold as many groups as they showed by themselves, but maybe no more.
-    if not found or (count >= _FEWEST_MERGED and not is_own):
-        modules = merged(likelihood, constraints, rng)
-        network = likelihood.network(modules, connected=constraints.connected)
-        modules = enforce(network, network.content, modules, constraints, rng)
-        found.append(settled(likelihood, modules, constraints, rng))
-    if len(found) == 1:  # asking what the content spans would take its components
-        return found[0]
-    spans = embedder.content_spans(count)
-    return found[best_of(found, likelihood, spans=spans, cuts=True)]
+    if not found or (count >= _FEWEST_MERGED and not grouping):
+        found.append(merged(likelihood, constraints, rng))
+    return found[_best(embedder, found, has_cuts=True)]
+
+
+def _best(embedder: Embedder, found: list[Ints], *, has_cuts: bool) -> int:
+    """Return the position of the highest gain.
+
+    `has_cuts` says that some were made from the links. A lattice has equally good cuts
+    everywhere, so beside attributes its links count only by their spectral gap.
+    """
+    if len(found) == 1:
+        return 0
+    likelihood = embedder.likelihood
+    factor = likelihood.spectrum.spectral_gap if has_cuts and likelihood.fields else 1
+    gains = [
+        factor * links + content for links, content in map(likelihood.parts, found)
+    ]
+    log.info("Gains of the candidates: %s.", ", ".join(f"{gain:.0f}" for gain in gains))
+    return int(np.argmax(gains))
 
 
 def _led_by_links(
@@ -72,136 +110,44 @@ def _led_by_links(
     grouping: Grouping | None,
     quick: bool,
 ) -> Ints:
-    """Let the attributes add to the modules of the links, and the links to theirs."""
+    """Propagate beliefs from a start on the attributes, and from one on the links."""
     likelihood, count = embedder.likelihood, constraints.count or 1
-    pins, has_table = (
-        constraints.labels(likelihood.size),
-        fits_a_table(likelihood, count),
-    )
-    points = embedder.by_content(count)
-    if grouping and quick and (pins == FREE).all():
-        starts = [grouping.modules]
+    pins, points = constraints.labels(likelihood.size), embedder.by_content(count)
+    has_table = fits_a_table(likelihood, count)
+    if not has_table:
+        starts = [merged(likelihood, constraints, rng)]
+    elif grouping and (grouping.clear or quick):
+        starts = [with_pins(points, grouping.modules, count, pins)]
     else:
-        starts = [
-            _start(points, count, pins, rng)
-            if has_table
-            else merged(likelihood, constraints, rng),
-            count_search(embedder.links_alone, constraints, rng),
-        ]
-        if grouping and (pins == FREE).all():
-            starts[0] = grouping.modules
-        if (pins != FREE).any():
-            starts[1] = _numbered_as(pins, starts[1])
-    if has_table and can_propagate(likelihood, count):
-        fits = [propagate(likelihood, start, count, pins, rng) for start in starts]
-        modules = renumber(_preferred(likelihood, fits[0], fits[-1]).modules)
-        if constraints.hold(likelihood.links, modules):
-            return modules
-        return settled(likelihood, modules, constraints, rng)
-    found = [settled(likelihood, renumber(start), constraints, rng) for start in starts]
-    return max(found, key=likelihood.penalized_gain)
+        starts = [with_pins(points, clustered(points, count, rng), count, pins)]
+    if not quick:
+        alone = count_search(embedder.links_alone, constraints, rng)
+        starts.append(numbered_as(pins, alone))
+    if not (has_table and can_propagate(likelihood, count)):
+        found = [settled(likelihood, renumber(s), constraints, rng) for s in starts]
+        return max(found, key=likelihood.penalized_gain)
+    fits = [propagate(likelihood, start, count, pins, rng) for start in starts]
+    modules = renumber((fits[0] if quick else _preferred(likelihood, *fits)).modules)
+    if constraints.hold(likelihood.links, modules):
+        return modules
+    return settled(likelihood, modules, constraints, rng)
 
 
 def _preferred(
     likelihood: JointLikelihood, by_content: Posterior, by_links: Posterior
 ) -> Posterior:
-    """Keep what the links led to, unless the attributes led to something better.
-
-    That is a clearly better fit to the links, or to the attributes at little cost.
-    """
+    """Keep the fit with the higher likelihood. The attributes settle a close call."""
+    log.info(
+        "Gain from the attributes' start: %.0f. From the links': %.0f.",
+        by_content.gain,
+        by_links.gain,
+    )
     advantage = (by_content.gain - by_links.gain) / max(abs(by_links.gain), 1e-9)
-    if by_content is by_links or not -_CLOSE / 2 < advantage < _CLOSE:
+    if not -_CLOSE / 2 < advantage < _CLOSE:
         return by_content if advantage > 0 else by_links
     observed = replace(likelihood, as_prior=False)
-    ours, theirs = (
-        observed.gains(m := renumber(fit.modules))(np.arange(label_count(m)))
-        for fit in (by_content, by_links)
-    )
-    # A few nats, one for each module, may be chance.
-    is_better = ours.content > (1 + _CLOSE) * theirs.content + label_count(m)
+    ours, theirs = (observed.parts(renumber(f.modules)) for f in (by_content, by_links))
+    by_chance = label_count(by_content.modules)  # about a nat for each module
+    is_better = ours.content > (1 + _CLOSE) * theirs.content + by_chance
     is_cheap = ours.links > (1 - 2 * _CLOSE) * theirs.links
     return by_content if is_better and is_cheap else by_links
-
-
-def _start(points: Floats, count: int, pins: Ints, rng: np.random.Generator) -> Ints:
-    modules = clustered(points, count, rng)
-    return (
-        around_pins(points, modules, count, pins) if (pins != FREE).any() else modules
-    )
-
-
-def _numbered_as(pins: Ints, modules: Ints) -> Ints:
-    """Renumber modules that keep the pins apart, so that each has its pins' label."""
-    homes = per_group(modules[pins != FREE], pins[pins != FREE])
-    others = np.setdiff1d(np.arange(label_count(modules)), homes)
-    return np.append(homes, others).argsort()[modules]
-
-
-def settled(
-    likelihood: JointLikelihood,
-    modules: Ints,
-    constraints: Constraints,
-    rng: np.random.Generator,
-    *,
-    anywhere: bool = False,
-) -> Ints:
-    """Meet the constraints, and move single nodes while the evidence gains."""
-    network = likelihood.network(modules, connected=constraints.connected)
-    modules = enforce(network, network.content, modules, constraints, rng)
-    moved = enforce_and_settle(
-        network, network.content, modules, constraints, rng, anywhere=anywhere
-    )
-    if not likelihood.is_plain and fits_a_table(likelihood, label_count(modules)):
-        # The moves see neither kinds nor direction, and may undo what those showed.
-        return max(
-            moved,
-            modules,
-            key=lambda m: np.take_along_axis(
-                likelihoods(likelihood, m), m[:, None], 1
-            ).sum(),
-        )
-    return moved
-
-
-def best_of(
-    found: list[Ints], likelihood: JointLikelihood, *, spans: bool, cuts: bool
-) -> int:
-    """Return the position of the highest gain. The first is what content led to.
-
-    `spans` says that the content can tell so many groups apart, and `cuts` that some
-    of the others were made from the links.
-    """
-    if len(found) == 1:
-        return 0
-    gains = np.array([likelihood.gains(m)(np.arange(m.max() + 1)) for m in found])
-    if likelihood.fields:
-        gains[0] *= _CLEARLY if spans else 1
-        gains[:, 0] *= likelihood.spectrum.spectral_gap if cuts else 1
-    return int(gains.sum(axis=1).argmax())
-
-
-def _from_points(
-    embedder: Embedder,
-    constraints: Constraints,
-    rng: np.random.Generator,
-    grouping: Grouping | None,
-    quick: bool,
-) -> Ints:
-    """Cluster each view of the nodes, and refine the best."""
-    likelihood, count = embedder.likelihood, constraints.count or 1
-    pins = constraints.labels(likelihood.size)
-    if grouping and grouping.points is not None:
-        starts, embeddings = [grouping.modules], [grouping.points]
-    else:
-        embeddings = embedder.embeddings(count)
-        starts = [clustered(points, count, rng) for points in embeddings]
-    if (pins != FREE).any():
-        pairs = zip(embeddings, starts, strict=True)
-        starts = [around_pins(*pair, count, pins) for pair in pairs]
-    spans = embedder.content_spans(count)
-    best = best_of(starts, likelihood, spans=spans, cuts=not spans)
-    points, modules = embeddings[best], starts[best]
-    del embeddings  # on a large graph, the others take much memory
-    if not quick:
-        modules = recluster(embedder, points, modules, count, pins)
-    return renumber(mean_field_step(likelihood, points, modules, count, pins))

@@ -4,12 +4,14 @@ import numpy as np
 
 from ..._engine.constraints import FREE, Constraints
 from ..._engine.merging import Merger
+from ..._engine.repair import enforce
 from ..._engine.sweeps import grow_modules, settle
 from ..._objectives.likelihood import JointLikelihood
 from ..._objectives.planted import priced, usual_fit
-from ..._support.arrays import Floats, Ints, label_count, renumber
+from ..._support.arrays import Floats, Ints, label_count, per_group, renumber
 from ..._support.kmeans import by_joining, centres_of, kmeans, nearest, refine
 from ..._support.matching import pair_by_overlap
+from .refine import settled
 
 _SAMPLE = 10_000  # points that place the centres
 # k-means is restarted until it has placed this many centres: with many clusters, luck
@@ -37,9 +39,11 @@ def clustered(
     return nearest(points, min(fits, key=lambda fit: fit.inertia).centres)
 
 
-def around_pins(points: Floats, modules: Ints, count: int, pins: Ints) -> Ints:
+def with_pins(points: Floats, modules: Ints, count: int, pins: Ints) -> Ints:
     """Cluster again from each label's nodes, and from the clusters that none claims."""
     pinned, known = pins != FREE, label_count(pins)
+    if not pinned.any():
+        return modules
     claimed = np.isin(np.arange(count), pair_by_overlap(pins[pinned], modules[pinned]))
     others = np.lexsort((-np.bincount(modules, minlength=count), claimed))
     centres = [
@@ -49,10 +53,17 @@ def around_pins(points: Floats, modules: Ints, count: int, pins: Ints) -> Ints:
     return np.where(pinned, pins, refine(points, np.vstack(centres)).labels)
 
 
+def numbered_as(pins: Ints, modules: Ints) -> Ints:
+    """Renumber modules that keep the pins apart, so that each has its pins' label."""
+    homes = per_group(modules[pins != FREE], pins[pins != FREE])
+    others = np.setdiff1d(np.arange(label_count(modules)), homes)
+    return np.append(homes, others).argsort()[modules]
+
+
 def merged(
     likelihood: JointLikelihood, constraints: Constraints, rng: np.random.Generator
 ) -> Ints:
-    """Grow small modules, and merge them towards the count in stages.
+    """Grow small modules, and merge them to the count in stages.
 
     Nothing here is as large as nodes × count.
     """
@@ -64,9 +75,12 @@ def merged(
         modules = renumber(settle(network, modules, 0, rng, passes=1))
         goal = label_count(modules) // _MERGED_AT_ONCE
         if goal <= count:
-            return modules
+            break
         merger = Merger(network, network.content, modules, connected=connected)
         merger.merge_to(goal)
         modules = merger.modules
         if label_count(modules) > goal:  # only separate components are left
-            return modules
+            break
+    network = likelihood.network(modules, connected=connected)
+    modules = enforce(network, network.content, modules, constraints, rng)
+    return settled(likelihood, modules, constraints, rng)

@@ -31,6 +31,7 @@ _SMALL = 2000
 _LUCKY = 200
 _STEEPEST = 0.5  # of a round's gain; the next round may always gain so much
 NEARLY_ALL = 0.9  # of the nodes
+SIZEABLE = 100  # nodes; a smaller graph is often one community by right
 
 # A round that gains under a thousandth of a typical code length is the last.
 _ON_LINKS = Tolerances(2e-3, 5e-3, 5e-3)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._engine.constraints import Constraints, Unmet
 from ..._engine.repair import enforce
+from ..._inputs.problem import Problem
 from ..._objectives.likelihood import JointLikelihood
 from ..._objectives.multilevel import compact, tree_bits
 from ..._objectives.network import Network
@@ -18,13 +19,20 @@ from ..._support.arrays import (
     members,
     renumber,
 )
+from ..._support.checks import Count
+from ..._support.log import log
 from ..._support.parallel import Workers
-from ..count.choose import Grouping
+from ..count.choose import Grouping, choose_grouping
 from ..count.embedder import Embedder
 from ..count.search import count_search
-from ..plain.recursive import constrained
+from ..plain.recursive import NEARLY_ALL, SIZEABLE, constrained
+from ..plain.starts import giant_modules
+from ..preparing import prepared
+from ..trials import Trials
 from .flow import FlowTree
 from .topics import grow_topics, split_to_count
+
+_LEAST_GROWTH = 1.03  # of the count, from one level to the next
 
 
 @dataclass(frozen=True)
@@ -37,35 +45,106 @@ class TreePlan:
     ends: bool = False  # whether the tree has no more levels than counts
 
     @property
-    def by_evidence(self) -> bool:
+    def by_likelihood(self) -> bool:
         """Whether there is more to split by than the flow on the links."""
         likelihood = self.embedder and self.embedder.likelihood
         return bool(likelihood and (likelihood.fields or likelihood.has_negative))
+
+    @property
+    def search(self) -> str:
+        return "likelihood_tree" if self.ends or self.by_likelihood else "flow_tree"
 
     @property
     def inner(self) -> Constraints:
         return replace(self.constraints, max_size=None)
 
 
-def search_tree(
-    plan: TreePlan,
-    num_trials: int,
-    seed: np.random.SeedSequence,
-    executor: Executor | None,
-) -> list[Ints]:
-    """Return the best tree's levels, coarsest first."""
+def find_tree(
+    problem: Problem,
+    content_weight: float,
+    counts: Count | list[int] | None,
+    constraints: Constraints,
+    trials: Trials,
+) -> tuple[list[Ints], TreePlan]:
+    """Return the best tree's levels, coarsest first, and the plan that made them.
+
+    Parameters
+    ----------
+    counts : the count of the top level, or of each level, or "auto", or None
+    constraints : without a count
+    """
+    plan = TreePlan(problem.network, constraints)
+    constraints.check(plan.links.links)
     if not plan.links.size:
-        return [np.empty(0, np.intp)]
-    seeds = seed.spawn(num_trials)
-    if num_trials == 1:  # then it is the branches that run side by side
-        return _grow(plan, seeds[0], executor)
-    found = Workers(plan, executor).map(_grow, seeds)
-    if plan.embedder and (plan.ends or plan.by_evidence):
-        penalized_gain = plan.embedder.likelihood.penalized_gain
-        return max(
-            found,
-            key=lambda levels: penalized_gain(levels[0]) + penalized_gain(levels[-1]),
-        )
+        return [np.empty(0, np.intp)], plan
+    likelihood = problem.search_likelihood(content_weight)
+    if counts is not None or likelihood.fields or likelihood.has_negative:
+        plan = _with_top(plan, prepared(likelihood), counts)
+    log.info("Search: %s, on %d nodes.", plan.search, plan.links.size)
+    levels = _best_tree(plan, trials)
+    if plan.embedder is None and (other := _past_a_failure(plan, likelihood, levels)):
+        log.info("The random walk shows no groups, so the likelihood finds the top.")
+        levels = _best_tree(plan := other, trials)
+    log.info("Found levels of %s communities.", list(map(label_count, levels)))
+    return levels, plan
+
+
+def _with_top(
+    plan: TreePlan, embedder: Embedder, counts: Count | list[int] | None
+) -> TreePlan:
+    """Return the plan in which the likelihood finds the first levels."""
+    links, grouping = plan.links.links, choose_grouping(embedder, coarsest=True)
+    plan = replace(plan, embedder=embedder, grouping=grouping)
+    if isinstance(counts, list):
+        replace(plan.inner, count=counts[0]).check(links)
+        replace(plan.constraints, count=counts[-1]).check(links)
+        return replace(plan, counts=counts, ends=True)
+    if not isinstance(counts, int):
+        counts = plan.inner.nearest_count(links, grouping.count)
+    replace(plan.inner, count=counts).check(links)
+    return replace(plan, counts=[counts])
+
+
+def _past_a_failure(
+    plan: TreePlan, likelihood: JointLikelihood, levels: list[Ints]
+) -> TreePlan | None:
+    """Return a plan for groups that are hidden from the random walk, if there are any.
+
+    Hubs, or links between all pairs, make one giant module. Heavy self-links leave
+    every node alone.
+    """
+    is_scattered = _is_scattered(plan.links, levels[0])
+    has_giant = giant_modules(plan.links, levels[-1]).any()
+    if likelihood.size < SIZEABLE or not (is_scattered or has_giant):
+        return None
+    other = _with_top(plan, Embedder(likelihood), None)
+    assert other.grouping is not None
+    is_whole = np.bincount(levels[-1]).max() >= NEARLY_ALL * likelihood.size
+    to_beat = 0 if is_scattered else max(likelihood.penalized_gain(levels[0]), 0)
+    is_better = other.grouping.penalized_gain > to_beat
+    return (
+        other
+        if is_better and (other.grouping.clear or is_whole or is_scattered)
+        else None
+    )
+
+
+def _is_scattered(network: Network, modules: Ints) -> bool:
+    """Say whether most of the linked nodes are alone."""
+    linked = np.diff(network.links.indptr) > 1
+    return bool(
+        2 * np.count_nonzero(np.bincount(modules)[modules[linked]] == 1) > linked.sum()
+    )
+
+
+def _best_tree(plan: TreePlan, trials: Trials) -> list[Ints]:
+    seeds = trials.seed.spawn(trials.number)
+    if trials.number == 1:  # then it is the branches that run side by side
+        return _grow(plan, seeds[0], trials.executor)
+    found = Workers(plan, trials.executor).map(_grow, seeds)
+    if plan.embedder and (plan.ends or plan.by_likelihood):
+        gain = plan.embedder.likelihood.penalized_gain
+        return max(found, key=lambda levels: gain(levels[0]) + gain(levels[-1]))
     return min(found, key=lambda levels: tree_bits(plan.links, levels))
 
 
@@ -74,7 +153,9 @@ def _grow(
 ) -> list[Ints]:
     rng = np.random.default_rng(seed)
     if plan.embedder is None:
-        return _capped(plan, FlowTree(plan.links, plan.inner, rng).grow(), rng)
+        return _capped(
+            plan, _pruned(plan, FlowTree(plan.links, plan.inner, rng).grow()), rng
+        )
     likelihood = plan.embedder.likelihood
     wanted = [replace(plan.inner, count=count) for count in plan.counts]
     if plan.ends:
@@ -89,7 +170,7 @@ def _grow(
         return [*_above(plan, leaves, guides, rng), leaves]
     if plan.ends:
         return levels
-    if plan.by_evidence:
+    if plan.by_likelihood:
         # Without all that has been worked out about the whole, it is quicker to send.
         layers = [replace(layer) for layer in likelihood.layers]
         bare = JointLikelihood(
@@ -99,12 +180,26 @@ def _grow(
             as_prior=likelihood.as_prior,
         )
         run = Workers(bare, executor, counted=False).map
-        return _capped(plan, grow_topics(levels[0], plan.inner, rng, run), rng)
-    return _capped(plan, FlowTree(plan.links, plan.inner, rng).grow(levels[0]), rng)
+        levels = grow_topics(levels[0], plan.inner, rng, run)
+    else:
+        levels = FlowTree(plan.links, plan.inner, rng).grow(levels[0])
+        levels[1:] = [m for m in levels[1:] if not _is_scattered(plan.links, m)]
+    return _capped(plan, _pruned(plan, levels), rng)
+
+
+def _pruned(plan: TreePlan, levels: list[Ints]) -> list[Ints]:
+    """Let a level that adds only a few communities take the place of the one above."""
+    kept = levels[:1]
+    for level in levels[1:]:
+        if label_count(level) >= _LEAST_GROWTH * label_count(kept[-1]):
+            kept.append(level)
+        elif kept[1:] or not plan.counts:
+            kept[-1] = level
+    return kept
 
 
 def _capped(plan: TreePlan, levels: list[Ints], rng: np.random.Generator) -> list[Ints]:
-    """Split the leaves that are too large, although no evidence asks for it."""
+    """Split the leaves that are too large, although no gain asks for it."""
     network, constraints, leaves = plan.links, plan.constraints, levels[-1]
     nodes = np.flatnonzero(
         np.bincount(leaves)[leaves] > (constraints.max_size or np.inf)
