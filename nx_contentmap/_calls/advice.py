@@ -7,14 +7,16 @@ from .._inputs.problem import Problem
 from .._inputs.selection import FORCING_WEIGHT
 from .._objectives.likelihood import JointLikelihood, label_entropy
 from .._objectives.objective import ContentMapObjective, Objective
+from .._search.count.starts import clustered
 from .._search.plain.recursive import NEARLY_ALL, SIZEABLE
-from .._support.arrays import Ints, label_count
+from .._support.arrays import Ints, label_count, renumber
 from .._support.errors import ScaleWarning, listing, note, warn
 
 FEW = 20  # nodes; a smaller graph may have most of them alone by right
 # Below these, the communities hardly show in the links, or in the attributes: an
 # assortativity, and a part of the labels' entropy.
 _UNSEEN_IN_LINKS, _UNSEEN_IN_ATTRIBUTES = 0.15, 0.05
+_FAR_BETTER, _FEW_GROUPS = 1.25, 30  # a factor on a gain; a count that k-means suits
 
 
 def with_fields_left_out(
@@ -81,17 +83,39 @@ def note_disagreement(likelihood: JointLikelihood, modules: Ints) -> None:
                 f"nodes in another way, and so had little say. {force}"
             )
         return
-    fit = likelihood.whole.fits(modules)(np.arange(count))
     is_agreed = any(test.is_found for test in likelihood.relevances)
-    if not is_agreed or (
-        fit.assortativity < _UNSEEN_IN_LINKS
-        and likelihood.has_structure
-        and not likelihood.has_negative
-    ):
+    if not is_agreed or (_is_unseen(likelihood, modules) and likelihood.has_structure):
         note(
             "These communities mostly follow the attributes, whose groups hardly show "
             f"in the links. {force} To follow the links, pass content_weight=0."
         )
+    elif (
+        count <= _FEW_GROUPS
+        and _has_other_groups(likelihood, modules)
+        and not likelihood.spectrum.is_lattice  # where one asks for regions, not kinds
+    ):
+        note(
+            "The attributes have clear groups that the links cut across, and these "
+            f"communities lean towards the links. {force}"
+        )
+
+
+def _is_unseen(likelihood: JointLikelihood, modules: Ints) -> bool:
+    fit = likelihood.whole.fits(modules)(np.arange(label_count(modules)))
+    return bool(fit.assortativity < _UNSEEN_IN_LINKS and not likelihood.has_negative)
+
+
+def _has_other_groups(likelihood: JointLikelihood, modules: Ints) -> bool:
+    """Say whether the attributes' own clusters are far better, and unlike the links."""
+    count, tests = label_count(modules), likelihood.relevances
+    points = np.hstack([test.principal_points(2 * count) for test in tests])
+    if not points.size:
+        return False
+    own = renumber(clustered(points, count, np.random.default_rng(0), quick=True))
+    if not _is_unseen(likelihood, own):
+        return False
+    to_beat = _FAR_BETTER * likelihood.parts(modules).content
+    return likelihood.parts(own).content > max(to_beat, label_entropy(np.bincount(own)))
 
 
 def warn_if_by_chance(modules: Ints, likelihood: JointLikelihood) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._adapters.partitions import is_group
 from .._results.hierarchy import Hierarchy
+from .._search.preparing import with_kinds_refitted
 from .._search.tree.plan import find_tree
 from .._support import checks
 from .._support.arrays import largest_first
@@ -121,6 +122,7 @@ def content_map_hierarchy(
         factor = check_content_weight(
             problem, 1 if content_weight is None else content_weight
         )
+        problem = with_kinds_refitted(problem, factor, counts)
         levels, plan = find_tree(problem, factor, counts, constraints, trials)
         problem = with_fields_left_out(problem, factor)
         if plan.embedder and plan.grouping:

@@ -15,6 +15,7 @@ from .._results.content_map import ContentMap
 from .._search.choice import Choice, Method, Options, choose_search
 from .._search.plain.bottom_up import MOST_NODES_FOR_ALL_PAIRS
 from .._search.plan import find_modules
+from .._search.preparing import with_kinds_refitted
 from .._search.trials import Trials
 from .._support import checks
 from .._support.arrays import largest_first
@@ -144,11 +145,13 @@ def run_search(
             w if w is None else check_content_weight(problem, w)
             for w in content_weights
         ]
+        most = max(1 if weight is None else weight for weight in weights)
+        if choice.search == "count":
+            problem = with_kinds_refitted(problem, most, constraints.count)
         found = find_modules(
             problem, choice, constraints, weights, trials, auto=auto, start=start
         )
         if choice.is_regularized:
-            most = max(1 if weight is None else weight for weight in weights)
             has_plain = problem.batches is None and not problem.likelihood.has_negative
             problem = with_fields_left_out(problem, most, has_plain=has_plain)
         elif weights == [None]:

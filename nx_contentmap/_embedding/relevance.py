@@ -99,6 +99,11 @@ class Relevance:
             ).sum()
         )
 
+    def principal_points(self, most: int) -> Floats:
+        """Return the field's first principal components, which owe nothing to links."""
+        white, variances, _ = self._components
+        return white.along(np.diag(np.sqrt(variances))[:, :most]).points()
+
     def directions(self, most: int) -> tuple[Projection, Floats]:
         """Return axes of equal spread, and how much each one should count."""
         white, variances, autocorrelation = self._components

@@ -29,6 +29,11 @@ class Spectrum(NamedTuple):
         fall = 1 - ratio(self.values[-1], self.values[0])
         return float(np.clip(fall / _FALL, 0, 1) ** 2)
 
+    @property
+    def is_lattice(self) -> bool:
+        """Whether the links offer any number of patches, and no groups of their own."""
+        return self.spectral_gap < 0.5
+
     def points(self) -> Floats:
         excess = np.maximum(self.values - max(self.values[-1], 0), 0)
         scales = np.sqrt(len(self.vectors) * ratio(excess, excess[0]))

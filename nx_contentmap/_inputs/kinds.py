@@ -8,13 +8,16 @@ import numpy as np
 
 from .._embedding.spectrum import link_spectrum
 from .._objectives.layer import INDEPENDENT_LINKS, Layer
-from .._support.arrays import Floats, Sparse, keep_entries, with_data
+from .._support.arrays import Floats, Ints, Sparse, keep_entries, label_count, with_data
 from .._support.linear import DIMENSIONS, banded, unit_rows
 
 _SAMPLED_LINKS = 4000  # of each kind; they tell its agreement to a few hundredths
 # In links a node. Every kind gets this much, so that where none shows any groups they
 # have equal totals, and so that no link is lost.
 _LEAST_EVIDENCE = 0.02
+_LEAST_RATE = (
+    0.05  # of chance's; or a kind that made the modules would get all the weight
+)
 
 
 class Kind(NamedTuple):
@@ -64,6 +67,22 @@ def weighed(kinds: Sequence[Kind]) -> list[Kind]:
                 support[position] += links * _autocorrelation(
                     part, summed, points, around
                 )
+    shares = (support / support.sum()).tolist()
+    return [k._replace(share=share) for k, share in zip(kinds, shares, strict=True)]
+
+
+def refitted(kinds: Sequence[Kind], modules: Ints) -> list[Kind]:
+    """Give each link its log odds of being inside a module, as the block model does.
+
+    Links that repeat each other, as those in a clique do, share one link's weight.
+    """
+    support = np.full(len(kinds), _LEAST_EVIDENCE * len(modules))
+    for position, kind in enumerate(kinds):
+        for layer in kind.layers():
+            fit = layer.fits(modules)(np.arange(label_count(modules)))
+            within, between = fit.densities()
+            odds = abs(np.log((within + _LEAST_RATE) / (between + _LEAST_RATE)))
+            support[position] += odds * layer.link_count / layer.redundancy
     shares = (support / support.sum()).tolist()
     return [k._replace(share=share) for k, share in zip(kinds, shares, strict=True)]
 

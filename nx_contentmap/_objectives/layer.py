@@ -14,6 +14,7 @@ from .._support.arrays import (
     entry_rows,
     label_count,
     per_group,
+    plogp,
     ratio,
     row_sums,
     sum_by_label,
@@ -86,19 +87,25 @@ class Layer:
     @cached_property
     def independence(self) -> float:
         """How much of an observation each link is, from 0 to 1."""
+        linked = np.count_nonzero(np.diff(self.links.indptr))
+        least = INDEPENDENT_LINKS * linked / max(self.links.nnz, 1)
+        return 1 if least >= 1 else float(max(1 / self.redundancy, least))
+
+    @cached_property
+    def redundancy(self) -> float:
+        """One, plus the neighbours that the ends of a link share beyond chance."""
         links, degrees = self.links, np.diff(self.links.indptr)
-        least = INDEPENDENT_LINKS * np.count_nonzero(degrees) / max(links.nnz, 1)
-        if least >= 1 or not links.nnz:
+        if not links.nnz:
             return 1
         entries = np.random.default_rng(0).integers(links.nnz, size=_SAMPLED_LINKS)
         first = links.indptr.searchsorted(entries, "right") - 1
         second = links.indices[entries]
         work = (degrees[first] + degrees[second]).cumsum()
-        count = int(work.searchsorted(2 * links.nnz, "right"))
+        count = max(int(work.searchsorted(2 * links.nnz, "right")), 1)
         ours, theirs = links[first[:count]], second[:count]
         # A shift by one pairs each end with that of an unrelated link.
         shared, by_chance = ((ours * links[np.roll(theirs, k)]).sum() for k in (0, 1))
-        return float(max(1 / (1 + max(shared - by_chance, 0) / count), least))
+        return float(1 + max(shared - by_chance, 0) / count)
 
     def fits(self, pieces: Ints) -> Callable[[Ints], BlockFit]:
         """Return a function from a module for each piece to how the links fit them."""
@@ -112,6 +119,13 @@ class Layer:
             return BlockFit(inside.sum(dtype=float), chance, self.sign)
 
         return fit
+
+    def information(self, modules: Ints) -> float:
+        """Return the nats that the modules save if each pair has a rate of its own."""
+        sums = between(self.links, modules, label_count(modules))
+        parts = with_data(sums, sums.data / max(sums.data.sum(dtype=float), 1e-300))
+        bits = plogp(parts.data).sum() - 2 * plogp(row_sums(parts)).sum()
+        return float(bits * np.log(2) * self.link_count)
 
     def gains_within(self, parents: Ints, modules: Ints) -> Floats:
         """Return the nats that the modules save in each parent. No link leaves one."""

@@ -219,7 +219,11 @@ class JointLikelihood:
 
     def _link_weight(self, layer: Layer) -> float:
         """A discount for dense links matters only against other evidence."""
-        has_rival = self.layers[1:] or (self.fields and not self.as_prior)
+        if sum(other.sign > 0 for other in self.layers) > 1:
+            return (
+                1 / layer.redundancy
+            )  # or a kind that is all cliques would always win
+        has_rival = self.layers[1:] or self.role == "observations"
         return layer.independence if has_rival else 1
 
     def _summed(self, layers: Sequence[Layer]) -> Sparse:

@@ -76,10 +76,11 @@ class RegularizedObjective(Objective):
         # Many small modules can always be picked to suit the content, so they pay for
         # their labels. A graph of a few nodes has too few observations to pay with.
         pays = bool(self.likelihood.fields) and len(modules) > FEW_NODES
-        nats = label_entropy(np.bincount(modules)) * pays
-        for field in self.likelihood.fields:
-            gain = field.gains(modules)(np.arange(label_count(modules)))
-            nats -= self._factor * field.weight * gain
+        entropy = label_entropy(np.bincount(modules))
+        each = np.arange(label_count(modules))
+        gain = sum(f.weight * f.gains(modules)(each) for f in self.likelihood.fields)
+        gain = min(gain, entropy) if self.likelihood.as_prior else gain
+        nats = entropy * pays - self._factor * gain
         per_link = nats / np.log(2) / self.likelihood.link_count
         return codelength(self.links, modules) + per_link
 

@@ -1,26 +1,69 @@
 """What is settled before a search that uses the likelihood, alike for every seed.
 
-That is each batch's offset, and whether the attributes count as observations, like
-the links, or only as a prior.
+That is the weight of each kind of link, each batch's offset, and whether the attributes
+count as observations, like the links, or only as a prior.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from .._engine.constraints import FREE
+from .._inputs.kinds import Kind, refitted
+from .._inputs.problem import Problem
 from .._inputs.selection import FORCING_WEIGHT
 from .._objectives.likelihood import JointLikelihood, label_entropy
 from .._support.arrays import Floats, Ints, label_count, renumber
 from .._support.log import log
 from .count.choose import choose_grouping
 from .count.embedder import Embedder
+from .count.refine import mean_field_step
 from .count.starts import clustered
+from .plain.recursive import SIZEABLE
 
 _OFFSET_ROUNDS = 2  # the second one's groups are those of nearly the right offsets
 _PROBE = 8  # clusters on which the attributes are tried; the count is not known yet
+_MOST_PROBED, _MOST_KINDS = 30, 4  # clusters, and kinds that are tried alone
+_CLEARLY = 1.05  # rough modules differ by less from one clustering to the next
 # Any sparse graph has cuts that few links cross, so the links' own modules always fit
 # them best. The attributes' modules need only this part of that gain.
 _KEPT = 1 / 3
+
+
+def with_kinds_refitted(
+    problem: Problem, content_weight: float, wanted: object
+) -> Problem:
+    """Weigh the kinds of link anew, on the best rough modules that any of them shows.
+
+    The new weights are kept if they lead to clearly better modules. `wanted` is the
+    count, if that is a number.
+    """
+    kinds = problem.kinds
+    if len(kinds) < 2 or problem.network.size < SIZEABLE:
+        return problem
+    likelihood = problem.search_likelihood(content_weight)
+    count = min(max(wanted, 2), _MOST_PROBED) if isinstance(wanted, int) else _PROBE
+
+    def gain(modules: Ints) -> float:  # a kind may not tell two of the modules apart
+        links = (k.information(modules) / k.redundancy for k in likelihood.layers)
+        return sum(links) + likelihood.parts(modules).content
+
+    def rough_modules(some: Sequence[Kind]) -> Ints:
+        links = JointLikelihood([layer for kind in some for layer in kind.layers()])
+        links, rng = links.with_fields(likelihood.fields), np.random.default_rng(0)
+        free = np.full(links.size, FREE)
+        found = (
+            mean_field_step(links, points, clustered(points, count, rng), count, free)
+            for points in Embedder(links).embeddings(count)
+        )
+        return max(map(renumber, found), key=gain)
+
+    heaviest = sorted(kinds, key=lambda kind: -kind.share)[:_MOST_KINDS]
+    before, alone = rough_modules(kinds), [rough_modules([kind]) for kind in heaviest]
+    kinds = refitted(kinds, max(before, *alone, key=gain))
+    is_better = gain(rough_modules(kinds)) > _CLEARLY * gain(before)
+    return replace(problem, kinds=kinds) if is_better else problem
 
 
 def prepared(likelihood: JointLikelihood) -> Embedder:

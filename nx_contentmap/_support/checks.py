@@ -20,7 +20,7 @@ Seed: TypeAlias = (
 )
 Count: TypeAlias = int | Literal["auto"]
 
-# These seeds stand for what was drawn from a random generator of the user's.
+# These seeds stand for what was drawn from a random generator.
 _DRAWN = range(2**62, 2**62 + 2**53)
 
 
@@ -90,7 +90,7 @@ def repeatable(seed: Seed) -> int:
     if isinstance(seed, int | np.integer):
         return int(seed)
     drawn: Any = seed_sequence(seed).entropy
-    return int(drawn % 2**32 if seed is None else _DRAWN.start + drawn)
+    return int(_DRAWN.start + drawn)
 
 
 def seed_sequence(seed: Seed) -> np.random.SeedSequence:

@@ -1,11 +1,21 @@
-"""Run benchmarks by name: python -m tests.benchmarks speed quality"""
+"""Run benchmarks by name: python -m tests.benchmarks speed scorecard"""
 
 import argparse
 import warnings
 
 import nx_contentmap as cm
 
-from . import constraints, growth, hierarchy, layers, overlap, papers, quality, speed
+from . import (
+    constraints,
+    growth,
+    hierarchy,
+    layers,
+    overlap,
+    papers,
+    quality,
+    scorecard,
+    speed,
+)
 from .datasets import DATA
 
 BENCHMARKS = {
@@ -15,8 +25,8 @@ BENCHMARKS = {
     "weak": speed.weak_spots,
     "egos": speed.ego_networks,
     "sequential": speed.sequential,
-    "quality": quality.real_classes,
-    "beyond": quality.beyond_words,
+    "scorecard": scorecard.scorecard,
+    "searches": speed.with_words,
     "embeddings": speed.embeddings,
     "layers": layers.kinds_and_batches,
     "spoiled": quality.spoiled_input,

@@ -7,7 +7,8 @@ import nx_contentmap as cm
 
 from .datasets import acm_layers, aucs, links_among, load
 from .measure import nmi, print_table, timed
-from .quality import SEEDS, class_count, mean
+from .quality import SEEDS, mean
+from .scorecard import class_count
 from .speed import search
 
 

@@ -7,6 +7,7 @@ import igraph
 import infomap
 import networkx as nx
 import numpy as np
+import pandas as pd
 from sklearn.cluster import KMeans
 from sklearn.decomposition import PCA
 from sklearn.neighbors import kneighbors_graph
@@ -18,6 +19,7 @@ from nx_contentmap._attributes.reading import read_attributes
 
 from .datasets import LOADERS, links_among, load, planted, simple
 from .measure import as_igraph, beside_infomap, nmi, peak_bytes, print_table, timed
+from .scorecard import class_count
 
 REAL = ("cora", "citeseer", "pages", "blogcatalog")
 
@@ -230,3 +232,24 @@ def embeddings():
             for name, (seconds, found) in runs.items()
         } | {"our peak ÷ the array": f"{peak_bytes(ours, 0, 20) / points.nbytes:.1f}"}
     print_table("nodes: time ÷ the first row's; NMI", columns)
+
+
+def with_words():
+    """Every search that uses the attributes' likelihood, on the graphs with words."""
+    columns = {}
+    for name in LOADERS:
+        links, words, truth = load(name)
+        options = {
+            "told the count": {"num_communities": class_count(truth)},
+            '"auto"': {"num_communities": "auto"},
+            "regularized=True": {"regularized": True},
+        }
+        calls = {k: search(links, words, tfidf=True, **v) for k, v in options.items()}
+        calls["the tree"] = lambda seed, given=(links, words): cm.content_map_hierarchy(
+            *given, tfidf=True, seed=seed
+        )
+        runs = beside_infomap(links, calls, 3)[1]
+        columns[name] = {call: ratio for call, (ratio, _) in runs.items()}
+    table = pd.DataFrame(columns)
+    table["median"] = table.median(axis=1)
+    print_table("time ÷ Infomap's", table.map("{:.1f}".format).to_dict())

@@ -14,7 +14,8 @@ from nx_contentmap.metrics import adjusted_mutual_info as ami
 from ..benchmarks import datasets
 from ..benchmarks.datasets import links_among
 from ..benchmarks.measure import nmi
-from ..benchmarks.quality import class_count, mistakes_among_the_surer
+from ..benchmarks.quality import mistakes_among_the_surer
+from ..benchmarks.scorecard import class_count
 from ..helpers import blocks, ignore_warnings, needs_data, run_python, topic_words
 
 GROUPS = np.arange(1500) % 5
@@ -33,9 +34,9 @@ def embedded(groups, width=200, apart=0.25):
 @pytest.mark.parametrize("content", [topic_words(GROUPS), cm.Points(embedded(GROUPS))])
 def test_content_leads_where_the_links_are_random(content, count):
     links = links_among(GROUPS, 8, 0.2, rng())
-    assert (
-        ami(cm.content_map(links, content, num_communities=count, seed=0), GROUPS) > 0.8
-    )
+    with pytest.warns(cm.InputWarning, match="follow the attributes.*content_weight=0"):
+        found = cm.content_map(links, content, num_communities=count, seed=0)
+    assert ami(found, GROUPS) > 0.8
 
 
 @ignore_warnings

@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 import nx_contentmap as cm
-from nx_contentmap._search import plan
+from nx_contentmap._search import searches
 from nx_contentmap._support.parallel import Workers
 
 from ..benchmarks.datasets import planted_overlap, planted_tree
@@ -96,7 +96,7 @@ def test_a_failed_search_leaves_the_graph_alone(error, monkeypatch):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(plan, "recursive_search", fail)
+    monkeypatch.setattr(searches, "recursive_search", fail)
     G = nx.barbell_graph(3, 0)
     with ThreadPoolExecutor(2) as pool, pytest.raises(error):
         cm.content_map(G, num_trials=3, executor=pool, community_attribute="group")

@@ -24,7 +24,6 @@ _PARSIMONY = 0.4
 _PAST_THE_PEAK = 0.85  # of the best score so far; more groups never recover from that
 _PLATEAU = 0.95  # of the highest modularity; counts within it suit the links alike
 _GAP = 4  # chance seldom gives a larger jump in the cost of a join, times √count
-_LATTICE = 0.5  # below this spectral gap, the links offer any number of patches
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +62,11 @@ def choose_grouping(embedder: Embedder, *, coarsest: bool = False) -> Grouping:
     likelihood = embedder.likelihood
     embeddings = embedder.embeddings(_READABLE) if likelihood.size > 3 else []
     has_few_dimensions = embeddings[1:] and not embedder.content_spans(_READABLE)
-    if has_few_dimensions and not likelihood.as_prior and _is_lattice(likelihood):
+    if (
+        has_few_dimensions
+        and not likelihood.as_prior
+        and likelihood.spectrum.is_lattice
+    ):
         del embeddings[1:]
     ladders = [list(_groupings(likelihood, points)) for points in embeddings]
     found = [grouping for ladder in ladders for grouping in ladder]
@@ -92,19 +95,19 @@ def _past_the_first_split(
     likelihood: JointLikelihood, first: Grouping, others: list[Grouping]
 ) -> Grouping:
     """Go on to finer groups, as long as the links show them and modularity rises."""
-    finer = [first, *(g for g in others if g.in_links and g.count >= first.count)]
+    content_leads = likelihood.role == "observations"
+    finer = [g for g in others if g.in_links and g.count >= first.count]
+    if content_leads:
+        finer = [g for g in finer if g.penalized_gain > first.penalized_gain]
+    finer.append(first)
     least = _PLATEAU * max(grouping.modularity for grouping in finer)
-    content_leads = likelihood.fields and not likelihood.as_prior
     if (first.clear or content_leads) and (
-        first.modularity >= least or (likelihood.fields and _is_lattice(likelihood))
+        first.modularity >= least
+        or (likelihood.fields and likelihood.spectrum.is_lattice)
     ):
         return first
     plateau = [grouping for grouping in finer if grouping.modularity >= least]
     return max(plateau, key=lambda g: (g.clear, g.penalized_gain), default=first)
-
-
-def _is_lattice(likelihood: JointLikelihood) -> bool:
-    return likelihood.spectrum.spectral_gap < _LATTICE
 
 
 def _outermost(likelihood: JointLikelihood, grouping: Grouping) -> Grouping:

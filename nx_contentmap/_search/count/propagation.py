@@ -37,9 +37,10 @@ class Posterior(NamedTuple):
 
 def can_propagate(likelihood: JointLikelihood, count: int) -> bool:
     """Say whether there are links, and a message for each of them fits in memory."""
-    return (
-        bool(likelihood.links.nnz) and likelihood.signed.nnz * count <= _MOST_MESSAGES
+    rows = max(
+        likelihood.signed.nnz, likelihood.size, *(f.width for f in likelihood.fields)
     )
+    return bool(likelihood.links.nnz) and rows * count <= _MOST_MESSAGES
 
 
 def propagate(
@@ -74,7 +75,7 @@ def propagate(
         total = _MEMORY * total + state.beliefs
         if abs(gain - before) < _SETTLED * abs(gain):
             break
-    return Posterior(total.argmax(axis=1), gain)
+    return Posterior(state.with_leaves_placed(total.argmax(axis=1), prior), gain)
 
 
 def _drawn(beliefs: Floats, rng: np.random.Generator) -> Ints:
@@ -142,6 +143,21 @@ class _Beliefs:
         self._fit = BlockFit(np.array(inside / total), chance)
         constant = np.log(between) + 1 - between + (within - between) * chance
         return float(gain + total / 2 * constant)
+
+    def with_leaves_placed(self, modules: Ints, prior: Floats) -> Ints:
+        """Let each node with one link choose again, given its neighbour's module.
+
+        Where beliefs are vague, the likeliest modules of the two need not be the same.
+        """
+        links, degrees = self._links, np.diff(self._links.indptr)
+        leaves = np.flatnonzero(degrees == 1)
+        leaves = leaves[degrees[links.indices[links.indptr[leaves]]] > 1]
+        entries, scores = links.indptr[leaves], prior[leaves]
+        within, between = self._fit.densities()
+        joined = np.arange(len(leaves)), modules[links.indices[entries]]
+        scores[joined] += links.data[entries] * float(np.log(within / between))
+        modules[leaves] = scores.argmax(axis=1)
+        return modules
 
     def _expected(self, nodes: Ints | slice) -> Floats:
         """Return how many more links these nodes would need to have in each module."""

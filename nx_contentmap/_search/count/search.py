@@ -113,8 +113,8 @@ def _led_by_links(
     """Propagate beliefs from a start on the attributes, and from one on the links."""
     likelihood, count = embedder.likelihood, constraints.count or 1
     pins, points = constraints.labels(likelihood.size), embedder.by_content(count)
-    has_table = fits_a_table(likelihood, count)
-    if not has_table:
+    propagates = can_propagate(likelihood, count)
+    if not (propagates or fits_a_table(likelihood, count)):
         starts = [merged(likelihood, constraints, rng)]
     elif grouping and (grouping.clear or quick):
         starts = [with_pins(points, grouping.modules, count, pins)]
@@ -123,7 +123,7 @@ def _led_by_links(
     if not quick:
         alone = count_search(embedder.links_alone, constraints, rng)
         starts.append(numbered_as(pins, alone))
-    if not (has_table and can_propagate(likelihood, count)):
+    if not propagates:
         found = [settled(likelihood, renumber(s), constraints, rng) for s in starts]
         return max(found, key=likelihood.penalized_gain)
     fits = [propagate(likelihood, start, count, pins, rng) for start in starts]

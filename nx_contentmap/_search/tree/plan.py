@@ -183,7 +183,6 @@ def _grow(
         levels = grow_topics(levels[0], plan.inner, rng, run)
     else:
         levels = FlowTree(plan.links, plan.inner, rng).grow(levels[0])
-        levels[1:] = [m for m in levels[1:] if not _is_scattered(plan.links, m)]
     return _capped(plan, _pruned(plan, levels), rng)
 
 
@@ -191,6 +190,8 @@ def _pruned(plan: TreePlan, levels: list[Ints]) -> list[Ints]:
     """Let a level that adds only a few communities take the place of the one above."""
     kept = levels[:1]
     for level in levels[1:]:
+        if not plan.by_likelihood and _is_scattered(plan.links, level):
+            break  # as under heavy self-links
         if label_count(level) >= _LEAST_GROWTH * label_count(kept[-1]):
             kept.append(level)
         elif kept[1:] or not plan.counts:

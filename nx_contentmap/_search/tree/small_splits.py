@@ -6,7 +6,6 @@ This is the model of `JointLikelihood`, with chance reckoned inside each parent 
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import gammaln
 
 from ..._engine.constraints import Constraints
 from ..._engine.merging import Merger
@@ -14,7 +13,7 @@ from ..._models.base import CountTable
 from ..._objectives.content import dirichlet_content
 from ..._objectives.flow import Walk, flow_network
 from ..._objectives.likelihood import JointLikelihood
-from ..._objectives.network import FLOW, REPELLED, Network, Parents
+from ..._objectives.network import EXIT, FLOW, REPELLED, Network, Parents
 from ..._objectives.planted import priced, usual_fit
 from ..._support.arrays import (
     Floats,
@@ -31,6 +30,7 @@ from ..._support.arrays import (
 from ..plain.recursive import ONE_ROUND, improve
 
 _HOPEFUL = 0.5  # of their naming; parts whose links pay less seldom gain the rest
+_APART = 0.1  # of a parent's links; if fewer join its modules, it nearly falls apart
 _USUAL_PARTS = 4  # sets the links' prices, which change little with it
 
 
@@ -81,11 +81,14 @@ def finest_modules(
     modules = improve(network, rng.permutation(len(nodes)), rng, ONE_ROUND)
     modules = _within_limits(network, pieces(inside.links, modules), constraints, 1)
     sizes, homes = np.bincount(modules), per_group(parents, modules)
-    # The exact code: the sizes are stated, and the order of the modules is not.
-    totals, counts = np.bincount(parents), np.bincount(homes, sizes > 1)
-    cost = _label_entropies(parents, modules) + gammaln(totals + 1)
-    cost -= gammaln(totals - counts + 1) + 2 * gammaln(counts + 1)
-    is_paid = _link_gains(inside, parents, modules) > cost
+    saved = _link_gains(inside, parents, modules) - _label_entropies(parents, modules)
+    is_paid = saved > np.bincount(homes) * np.log(np.bincount(parents)) / 2
+    # Two or three tiny groups are too few to tell from chance. So where a parent
+    # nearly falls apart by itself, it is enough that all the modules pay together.
+    exits = network.module_rates(modules, len(sizes))[EXIT]
+    is_apart = np.bincount(homes, exits) <= _APART * np.bincount(parents, network.flow)
+    if inside.penalized_gain(modules) > 0:
+        is_paid |= is_apart
     is_paid[homes[sizes < constraints.min_size]] = False
     return np.where(is_paid[parents], modules, 0)
 

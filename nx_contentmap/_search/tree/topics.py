@@ -29,9 +29,8 @@ from .small_splits import finest_modules, split_together
 # at least so many.
 _ALONE, _FEWEST_ALONE = 1 / 40, 500
 _FEWEST_SPLIT = 6  # nodes; fewer cannot pay for a split
-_MODULAR = (
-    0.3  # the modularity from which groups count as real (Newman and Girvan 2004)
-)
+# From this modularity, as a part of the most that is possible, groups count as real.
+_MODULAR = 0.3
 _BATCH = 50_000  # nodes; so many keep the cost of a numpy call small, and fit the cache
 
 
@@ -105,14 +104,17 @@ def _is_real(likelihood: JointLikelihood, parts: Ints, *, clear: bool) -> bool:
     """Say whether a split is more than a search could find in a group without parts.
 
     Links that were made from the attributes, as to nearest neighbours, repeat their
-    noise. So the two gains may be added only where a gap or modularity backs them.
+    noise. So the two gains may be added only where a gap or modularity backs them. And
+    clusters of pure noise, in many dimensions, can pay for their labels once.
     """
     each = np.arange(label_count(parts))
     gain, fit = likelihood.gains(parts)(each), likelihood.whole.fits(parts)(each)
     cost = label_entropy(np.bincount(parts, likelihood.observed))
     cost += _sizes_cost(len(each), len(parts))
-    is_modular = fit.inside - fit.chance > _MODULAR
-    if (sum(gain) if clear or is_modular else max(gain)) > cost:
+    is_modular = fit.assortativity > _MODULAR
+    if sum(gain) > cost and (
+        clear or is_modular or gain.links > cost or gain.content > 2 * cost
+    ):
         return True
     return bool(is_modular and likelihood.has_structure)
 
