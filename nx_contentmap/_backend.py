@@ -1,13 +1,17 @@
 """The NetworkX backend "contentmap". NetworkX imports this on first use, not before."""
 
 from collections.abc import Hashable, Iterator
+from operator import itemgetter
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from ._adapters.base import is_default
 from ._calls.communities import content_map_communities, content_map_equation
 from ._calls.hierarchy import content_map_hierarchy
+from ._support.arrays import as_floats
+from ._support.errors import short
 
 
 class Backend:
@@ -62,6 +66,20 @@ def _with_flow_model(G: Any, options: dict[str, Any]) -> dict[str, Any]:
     """Default to Infomap's teleportation; NetworkX ignores it on undirected links."""
     # Left there, the graph would be in its own cache, and NetworkX would warn of it.
     (G.__networkx_cache__ or {}).get("backends", {}).pop("contentmap", None)
+    _refuse_bad_weights(G, options.get("weight", "weight"))
     if _is_directed(G, options):
         return {"teleportation": "links", **options}
     return {k: v for k, v in options.items() if k != "teleportation_probability"}
+
+
+def _refuse_bad_weights(G: Any, weight: Any) -> None:
+    """Our own calls take negative and NaN weights, and NetworkX's do not."""
+    if weight is not None and isinstance(weight, Hashable):
+        edges = list(G.edges(data=weight, default=1))
+        weights = as_floats(list(map(itemgetter(2), edges)))
+        if not (good := (weights >= 0) & (weights < np.inf)).all():
+            *ends, value = edges[int(good.argmin())]
+            raise ValueError(
+                f"Edge {short(tuple(ends))} has the weight {short(value)}. Edge "
+                "weights must be finite and non-negative."
+            )

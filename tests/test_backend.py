@@ -1,3 +1,8 @@
+import networkx as nx
+import pytest
+
+from nx_contentmap._backend import Backend
+
 from .helpers import run_python
 
 DECLARE = """
@@ -121,3 +126,12 @@ def test_networkx_learns_of_the_backend_without_loading_it():
     """)
     functions = "infomap_communities infomap_partitions map_equation"
     assert done.stdout.splitlines() == [functions, "False False"]
+
+
+@pytest.mark.parametrize("weight", [-1, float("nan")])
+def test_the_weights_that_networkx_refuses_are_refused(weight):
+    G = nx.path_graph(4)
+    G.add_edge(0, 1, weight=weight)
+    for call in (Backend.infomap_communities, Backend.infomap_partitions):
+        with pytest.raises(ValueError, match="finite and non-negative"):
+            call(G)

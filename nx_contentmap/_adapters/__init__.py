@@ -9,55 +9,67 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from .._support.errors import refuse_foreign_table, short
-from .._support.extras import is_table
-from .base import Adapter, Links, Nodes
+from .._support.errors import short
+from .._support.frames import Frame, is_frame, library_of, shape_of
+from .base import Adapter, Links, Nodes, Wanted
+from .edges import EdgeArray, EdgeTable, is_edge_array
 from .igraph import IgraphAdapter
 from .layered import LayeredAdapter
-from .matrix import MatrixAdapter
+from .matrix import MatrixAdapter, labelled_matrix
 from .networkx import NetworkXAdapter
 from .partitions import locate, pairs_of
 
 __all__ = ["Adapter", "Links", "adapt", "annotate"]
 
 
-def adapt(graph: Any, *, to_write: Hashable | None = None) -> Adapter:
+# How to take the links out of other libraries' objects, by the library's name.
+_CONVERSIONS = {
+    "anndata": "graph.obsp['connectivities'], with Points(graph.obsm['X_pca']) as the "
+    "attributes",
+    "libpysal": "graph.sparse, whose rows are in the order of its ids",
+    "rustworkx": "numpy.array(graph.edge_list()), whose nodes are its node indices",
+}
+
+
+def adapt(
+    graph: Any, wanted: Wanted | None = None, *, to_write: Hashable | None = None
+) -> Adapter:
     """Return a graph's adapter, once it is clear that `to_write` can be written."""
-    adapter = _adapter_for(graph)
+    adapter = _adapter_for(graph, wanted or Wanted(None))
     if to_write is not None:
         adapter.check_writable(to_write)
     return adapter
 
 
-def _adapter_for(graph: Any) -> Adapter:
+def _adapter_for(graph: Any, wanted: Wanted) -> Adapter:
     if isinstance(graph, nx.Graph):
         return NetworkXAdapter(graph)
     # Whoever has an igraph graph has imported igraph already.
     if isinstance(graph, getattr(sys.modules.get("igraph"), "Graph", ())):
         return IgraphAdapter(graph)
+    if isinstance(graph, np.ndarray) and is_edge_array(graph):
+        return EdgeArray(graph)
     if sparse.issparse(graph) or isinstance(graph, np.ndarray):
         return MatrixAdapter(graph)
+    if is_frame(graph) and len(shape_of(graph)) == 2:
+        frame = Frame(graph)
+        return labelled_matrix(frame) or EdgeTable(frame, wanted)
     if isinstance(graph, Mapping) and not any(map(_is_plain, graph.values())):
-        return LayeredAdapter({kind: _adapter_for(G) for kind, G in graph.items()})
-    from_edges = (
-        "make a graph of it with nx.from_pandas_edgelist(table, source, target)"
-    )
-    refuse_foreign_table(graph, from_edges)
-    if is_table(graph):
+        return LayeredAdapter({k: _adapter_for(G, wanted) for k, G in graph.items()})
+    if conversion := _CONVERSIONS.get(library_of(graph)):
         raise TypeError(
-            f"The graph cannot be a table. If it has a row per edge, {from_edges}. If "
-            "it has a row and a column per node, use nx.from_pandas_adjacency(table)."
+            f"A {type(graph).__name__} cannot be read as it is. Pass {conversion}."
         )
     if isinstance(graph, str | bytes | os.PathLike):
         raise TypeError(
             f"The graph cannot be a file's path, as {short(graph)} seems to be. Read "
             "the file first, with nx.read_graphml, nx.read_gexf, nx.read_gml, "
-            "nx.read_edgelist or igraph.Graph.Read."
+            "igraph.Graph.Read or, for a table of edges, pandas.read_csv."
         )
     raise TypeError(
-        "The graph must be a NetworkX graph, an igraph.Graph, or a square numpy or "
-        f"SciPy adjacency matrix, or a mapping of those, not {type(graph).__name__}. "
-        "For a list of edges, pass nx.Graph(edges)."
+        "The graph must be a NetworkX graph, an igraph.Graph, a table or an array of "
+        "edges, a square adjacency matrix, or a mapping of those, not "
+        f"{type(graph).__name__}. For a list of edges, pass nx.Graph(edges)."
     )
 
 

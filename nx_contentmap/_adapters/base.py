@@ -1,7 +1,7 @@
 """What every adapter offers, and the rules for links that they share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import repeat
 from typing import Any, NamedTuple, TypeAlias
@@ -10,9 +10,11 @@ import numpy as np
 from scipy import sparse
 
 from .._support.arrays import Floats, Ints, Sparse, as_floats, csr, factorize, with_data
-from .._support.errors import check_size, listing, short, warn
+from .._support.errors import check_size, listing, note, short, warn
 from .._support.extras import is_table
 from .._support.missing import is_missing
+from .edge_columns import is_weight_name
+from .node_table import NodeTable
 
 DEFAULT_WEIGHT = "weight"
 MOST_KINDS = 100  # each is fitted on its own; more are ids or amounts, and no kinds
@@ -34,6 +36,7 @@ class Wanted(NamedTuple):
     weight: Any
     layers: Hashable = None  # the edge attribute that holds each link's kind
     signed: bool = False  # whether the search takes negative weights
+    directed: bool | None = None  # None to go by the graph
 
 
 class Nodes:
@@ -118,10 +121,11 @@ class Adapter(Nodes, ABC):
     ) -> None:
         super().__init__(nodes, names)
         self.graph = graph
+        self.table: NodeTable | None = None  # the table of nodes beside a list of edges
 
-    def kinds(self, wanted: Wanted, directed: bool | None) -> Kinds:
-        """Return the links, with their direction kept or not as `directed` says."""
-        kinds = self._read_links(wanted)
+    def kinds(self, wanted: Wanted) -> Kinds:
+        """Return the links, with their direction kept or not as is wanted."""
+        kinds, directed = self._read_links(wanted), wanted.directed
         if directed is None:
             return kinds
         return {
@@ -147,6 +151,19 @@ class Adapter(Nodes, ABC):
     def name_rows(self, index: list[Hashable]) -> None:
         """Take a table's index as the names, if this graph can have no others."""
         return
+
+    def add_rows(self, count: int) -> None:
+        """Learn how many rows the attributes have. A list of edges may name fewer."""
+        return
+
+    def add_nodes(self, first: Iterable[Hashable]) -> None:
+        """Put these nodes first, if this is a table of edges, which has no order."""
+        return
+
+    @property
+    def takes_nodes(self) -> bool:
+        """Whether `add_nodes` does anything."""
+        return False
 
     @abstractmethod
     def check_writable(self, name: Hashable) -> None:
@@ -176,6 +193,16 @@ def node_sets(nodes: Sequence[Hashable], modules: Ints) -> list[set[Any]]:
 
 def is_default(weight: Any) -> bool:
     return isinstance(weight, str) and weight == DEFAULT_WEIGHT
+
+
+def note_other_spelling(names: Iterable[Any]) -> None:
+    """Say so if the edges have no "weight", but do have a "Weight" or the like."""
+    if found := next(filter(is_weight_name, names), None):
+        note(
+            f"The edges have the attribute {short(found)}, but none that is called "
+            f"'weight', so each counts as 1. Pass weight={short(found)} to use it, or "
+            "weight=None to keep this reading."
+        )
 
 
 def unknown_name(owner: str, name: Hashable, present: Collection[Any]) -> ValueError:

@@ -18,6 +18,7 @@ from .base import (
     by_kind,
     edge_weights,
     is_default,
+    note_other_spelling,
     summable,
     tidy,
     unknown_name,
@@ -33,8 +34,8 @@ class IgraphAdapter(Adapter):
         # So that a clustering's modularity sees the links as the search saw them.
         self._modularity_options: dict[str, Any] = {}
 
-    def kinds(self, wanted: Wanted, directed: bool | None) -> Kinds:
-        kinds = super().kinds(wanted, directed)
+    def kinds(self, wanted: Wanted) -> Kinds:
+        kinds = super().kinds(wanted)
         self._modularity_options["directed"] = next(iter(kinds.values())).directed
         return kinds
 
@@ -66,6 +67,7 @@ class IgraphAdapter(Adapter):
         if isinstance(weight, str):
             if weight not in graph.edge_attributes():
                 if is_default(weight) or not graph.ecount():
+                    note_other_spelling(graph.edge_attributes())
                     return None
                 raise unknown_name("edge", weight, graph.edge_attributes())
             values = graph.es[weight]

@@ -1,6 +1,6 @@
 """A mapping from each kind of link to a graph. All the graphs have the same nodes."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -22,8 +22,33 @@ class LayeredAdapter(Adapter):
         check_kind_count(len(graphs))
         self._graphs, self._first = graphs, next(iter(graphs.values()))
         super().__init__(graphs, self._first.nodes, self._first.names)
-        # For each graph, where the first graph's nodes are in it.
-        self._places = {kind: self._places_in(kind) for kind in graphs}
+        # A list of edges cannot name a node that has no link of its kind.
+        self.add_nodes(node for graph in graphs.values() for node in graph.nodes)
+        if all(graph.is_indexed for graph in graphs.values()):
+            self.add_rows(max(len(graph.nodes) for graph in graphs.values()))
+        self._align()
+
+    def _align(self) -> None:
+        """Find, for each graph, where the first graph's nodes are in it."""
+        self.nodes, self.names = self._first.nodes, self._first.names
+        vars(self).pop("index", None)
+        self._places = {kind: self._places_in(kind) for kind in self._graphs}
+
+    @property
+    def takes_nodes(self) -> bool:
+        return all(graph.takes_nodes for graph in self._graphs.values())
+
+    def add_nodes(self, first: Iterable[Hashable]) -> None:
+        if takers := [graph for graph in self._graphs.values() if graph.takes_nodes]:
+            nodes = list(first)
+            for graph in takers:
+                graph.add_nodes(nodes)
+            self._align()
+
+    def add_rows(self, count: int) -> None:
+        for graph in self._graphs.values():
+            graph.add_rows(count)
+        self._align()
 
     def _places_in(self, kind: Hashable) -> Ints:
         graph, first = self._graphs[kind], next(iter(self._graphs))
@@ -54,13 +79,15 @@ class LayeredAdapter(Adapter):
             )
         kinds = {}
         for kind in sorted(self._graphs, key=repr):
-            weights, directed = self._graphs[kind].kinds(wanted, None)[None]
+            weights, directed = self._graphs[kind].kinds(wanted)[None]
             if (np.diff(places := self._places[kind]) != 1).any():
                 weights = tidy(weights[places][:, places])
             kinds[kind] = Links(weights, directed)
         return kinds
 
     def column(self, name: Hashable) -> list[Any]:
+        if self.table is not None:
+            return self.table.column(name)
         holders = (k for k, g in self._graphs.items() if name in g.column_names())
         kind = next(holders, next(iter(self._graphs)))
         values = self._graphs[kind].column(name)

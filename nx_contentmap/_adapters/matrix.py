@@ -6,23 +6,27 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._support.arrays import csr, entry_rows, with_data
-from .._support.errors import check_dense_size, check_size, short
+from .._support.arrays import Sparse, csr, entry_rows, with_data
+from .._support.errors import check_dense_size, check_size, note, short
+from .._support.frames import Frame, as_id
 from .._support.missing import unmasked
 from .base import Adapter, Kinds, Links, Wanted, checked_weights, is_default, tidy
+from .edge_columns import named_ends
 
 # Rounding errors that may add up in one entry. They are those of single precision even
 # in a matrix of doubles, since that may be a converted one.
 _ROUNDED_STEPS = 16
+_FEWEST, _SAMPLED_NODES = 10, 200  # to tell distances from similarities
 
 
 class MatrixAdapter(Adapter):
-    def __init__(self, matrix: Any) -> None:
+    def __init__(self, matrix: Any, labels: list[Hashable] | None = None) -> None:
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
             raise ValueError(
                 "An adjacency matrix must be square, with a row and a column per "
                 f"node. This one has the shape {matrix.shape}. If its rows are "
-                "edges, pass nx.Graph(rows.tolist()). If it is a biadjacency matrix B, "
+                "edges, pass their ends as integers, rows[:, :2].astype(int), or as a "
+                "table, pandas.DataFrame(rows). If it is a biadjacency matrix B, "
                 "whose rows and columns are two kinds of node, pass the two-mode graph "
                 "scipy.sparse.block_array([[None, B], [B.T, None]]): its nodes are the "
                 "rows, and then the columns."
@@ -32,7 +36,7 @@ class MatrixAdapter(Adapter):
             check_size(matrix.nnz // 2, "links")
         else:
             check_dense_size(matrix, "links", entries_each=2)
-        super().__init__(matrix, range(matrix.shape[0]))
+        super().__init__(matrix, labels or range(matrix.shape[0]))
 
     def name_rows(self, index: list[Hashable]) -> None:
         self.names = index
@@ -44,7 +48,13 @@ class MatrixAdapter(Adapter):
                 "names nothing. In place of the graph, pass a mapping from each kind "
                 "of link to its matrix."
             )
-        return {None: self._links(wanted.weight, wanted.signed)}
+        links = self._links(wanted.weight, wanted.signed)
+        if not links.directed and _looks_like_distances(links.weights):
+            note(
+                "The matrix looks like distances, but a larger entry counts as a "
+                "closer link. Pass similarities, such as numpy.exp(-D / D.mean())."
+            )
+        return {None: links}
 
     def _links(self, weight: Any, signed: bool) -> Links:
         if weight is not None and not is_default(weight):
@@ -111,3 +121,48 @@ class MatrixAdapter(Adapter):
 
     def write(self, name: Hashable, values: list[Any]) -> None:
         self.check_writable(name)
+
+
+def _looks_like_distances(weights: Sparse) -> bool:
+    """Among distances, two nodes with a large entry have rows that are unlike."""
+    size = weights.shape[0]
+    if (
+        size < _FEWEST
+        or weights.nnz < 0.9 * size * (size - 1)
+        or weights.diagonal().any()
+    ):
+        return False
+    step = size // _SAMPLED_NODES + 1
+    sample = weights[::step, ::step].toarray()
+    if sample.min() < 0 or not sample.any():
+        return False
+    sample /= sample.max()
+    pairs = np.triu_indices(len(sample), 1)
+    entries, squares = sample[pairs], (sample**2).sum(axis=1)
+    # Without the pair's own entry, which would set any two rows apart.
+    apart = (squares[:, None] + squares - 2 * sample @ sample.T)[pairs] - 2 * entries**2
+    if min(entries.std(), apart.std()) < 1e-9:
+        return False
+    return bool(np.corrcoef(entries, apart)[0, 1] > 0.5)
+
+
+def labelled_matrix(frame: Frame) -> MatrixAdapter | None:
+    """Read a table that has a row and a column for each node, as `corr()` gives."""
+    columns, rows = list(frame.columns), frame.index
+    if len(columns) == frame.size + 1:  # as read from a file, with the labels first
+        rows, columns = frame.values(0), columns[1:]
+    elif not frame.has_row_labels and frame.size > 3 and not named_ends(frame, columns):
+        is_numbered = rows is not None and set(map(str, rows)) == set(
+            map(str, frame.names)
+        )
+        rows = rows if is_numbered else frame.names
+    if rows is None or len(columns) != frame.size:
+        return None
+    labels = list(map(as_id, rows))
+    by_label = {str(as_id(frame.names[column])): column for column in columns}
+    if len(by_label) < frame.size or by_label.keys() != set(map(str, labels)):
+        return None
+    ordered = [by_label[str(label)] for label in labels]
+    if not ordered or not all(map(frame.is_numeric, ordered)):
+        return None
+    return MatrixAdapter(np.column_stack(list(map(frame.numbers, ordered))), labels)

@@ -18,11 +18,13 @@ from .base import (
     edge_weights,
     is_default,
     mirrored,
+    note_other_spelling,
     tidy,
     unknown_name,
 )
 
 _values = methodcaller("values")
+_SAMPLED_EDGES = 1000  # that show which attributes the edges have
 
 
 class NetworkXAdapter(Adapter):
@@ -67,6 +69,8 @@ class NetworkXAdapter(Adapter):
             )
         elif weight is None or is_default(weight) or not edges:
             weights = np.ones(len(edges))
+            if weight is not None:
+                note_other_spelling(_keys(edges[:: len(edges) // _SAMPLED_EDGES + 1]))
         else:
             raise unknown_name("edge", weight, _keys(edges))
         kinds, labels = {}, None

@@ -9,8 +9,10 @@ import numpy as np
 
 from .._support.arrays import (
     Bools,
+    Floats,
     Ints,
     Sparse,
+    as_floats,
     ratio,
     row_sums,
     scale_rows,
@@ -38,6 +40,24 @@ class Attribute:
     zeros_count: bool = False  # a row of zeros says "none of these", and is not missing
     weight: float = 1.0  # as the user gave it; `share` is its part of all the weights
     is_id: bool = False  # serial numbers, in which the links show no order
+    parts: tuple[Hashable, ...] = ()  # the table's columns that were joined into it
+
+    @property
+    def columns(self) -> tuple[Hashable, ...]:
+        """The names under which the user knows it."""
+        return self.parts or (self.name,)
+
+    @cached_property
+    def numbers(self) -> Floats | None:
+        """Each node's number, also where so few differ that they are categories."""
+        encoded = self.encoded
+        if encoded.scale:
+            return None if encoded.scale.dates else encoded.scale.numbers
+        if self.kind != "category" or isinstance(next(iter(encoded.labels), ""), str):
+            return None
+        numbers = np.full(len(self.present), np.nan)
+        numbers[self.present] = as_floats(encoded.labels)[encoded.amounts.indices]
+        return None if np.isnan(numbers).all() else numbers
 
     @cached_property
     def holders(self) -> Ints:

@@ -16,14 +16,19 @@ from typing import Any
 import numpy as np
 from scipy import spatial
 
-from .._support.arrays import Floats, Sparse, as_floats, entry_rows, row_sums
+from .._support.arrays import (
+    Floats,
+    Sparse,
+    entry_rows,
+    ratio,
+    row_sums,
+    with_data,
+)
+from .._support.names import spelled
 from .attribute import Attribute
 from .column import Column
 
 HASH = re.compile(r"(?=.*\d)(?=.*[a-f])[0-9a-f]{8}[0-9a-f-]{4,}", re.IGNORECASE)
-TYPE_SUFFIX = re.compile(
-    r":(?:int|long|float|double|string)$"
-)  # as graph databases add
 _COLOUR = re.compile(
     r"#(?:[0-9a-f]{3}|[0-9a-f]{6,8})|(?:rgb|hsl)a?\(.*\)", re.IGNORECASE
 )
@@ -44,6 +49,7 @@ _COMMUNITIES = re.compile(
 )
 _CLASSES = re.compile(r".*(?:class|label|type|category|kind|truth|target).*")
 _PROJECTION = re.compile(r"(?:x )?(?:umap|t ?sne|layout)(?: [xyz\d])?")
+BY_SIZE = "numbered by size"  # as earlier communities are, but a real class may be too
 _DRAWING = ("viz", "graphics")
 _POSITIONS = (("x", "y", "z"), ("pos",), ("position",))
 
@@ -51,6 +57,7 @@ _SAMPLE = 2000  # values, nodes or links that are looked at
 _FEWEST = 20  # nodes; among fewer, a column may look like anything by chance
 # Rank correlations with the degree: of a centrality, and of a column named like one.
 _FOLLOWS, _LEANS = 0.9, 0.3
+_DAMPING, _PAGERANK_STEPS = 0.85, 15  # enough to settle the ranks
 _FALLING_SIZES = 4  # so many classes are in order of size by chance once in 24 times
 
 
@@ -75,13 +82,6 @@ def _is_object(kind: type) -> bool:
     return is_bare or hasattr(kind, "adjacency")
 
 
-def spelled(name: Hashable) -> str:
-    """Return a name as words in lower case, and without a type such as ":int"."""
-    text = TYPE_SUFFIX.sub("", str(name))
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
-    return " ".join(re.findall(r"[^\W\d_]+|\d+", text.lower()))
-
-
 class Bookkeeping:
     """Judges the columns of one table. Some are known by their company."""
 
@@ -91,7 +91,7 @@ class Bookkeeping:
 
     def reason(self, column: Column, attribute: Attribute) -> str | None:
         """Say what kind of bookkeeping a column is, if any."""
-        name, numbers = spelled(column.name), _numbers(attribute)
+        name, numbers = spelled(column.name), attribute.numbers
         labels = [] if attribute.encoded.soft else _sampled(attribute.encoded.labels)
         if attribute.fault and attribute.is_constant:
             return "constant" if attribute.present.any() else "empty"
@@ -111,6 +111,8 @@ class Bookkeeping:
             return "layout"
         if self._is_earlier_result(name, attribute, numbers, labels):
             return "earlier communities"
+        if numbers is not None and self._is_numbered_by_size(name, numbers):
+            return BY_SIZE
         if numbers is not None and self._is_centrality(name, numbers):
             return "centrality"
         return None
@@ -126,9 +128,12 @@ class Bookkeeping:
             return numbers is None or not np.nansum(numbers % 1)
         if _all_match(_PATH, labels) or (name == "path" and numbers is not None):
             return any(str(label).partition(":")[0] == "0" for label in labels)
-        if numbers is None or _CLASSES.fullmatch(name):
+        return False
+
+    def _is_numbered_by_size(self, name: str, numbers: Floats) -> bool:
+        """Our communities count from 0, largest first, and hold most of the links."""
+        if _CLASSES.fullmatch(name):
             return False
-        # Ours count from 0, largest first, and hold most of the links.
         if not ((numbers >= 0) & (numbers < len(numbers)) & (numbers % 1 == 0)).all():
             return False
         steps = np.diff(np.bincount(numbers.astype(np.intp)))
@@ -149,7 +154,23 @@ class Bookkeeping:
             return False
         ranks = _ranks(numbers[nodes])
         closest = max(float(ranks @ _ranks(each[nodes])) for each in self._degrees)
-        return closest > (_LEANS if _MAYBE_CENTRALITY.fullmatch(name) else _FOLLOWS)
+        if closest > (_LEANS if _MAYBE_CENTRALITY.fullmatch(name) else _FOLLOWS):
+            return True
+        if closest < _LEANS / 2 or numbers[nodes].min() <= 0:
+            return False
+        return any(ranks @ _ranks(each[nodes]) > _FOLLOWS for each in self._pageranks)
+
+    @cached_property
+    def _pageranks(self) -> list[Floats]:
+        """With and without the weights, up to a factor."""
+        found = []
+        for data in (np.abs(self._links.data), np.ones(self._links.nnz)):
+            links = with_data(self._links, data)
+            steps, rates = ratio(_DAMPING, row_sums(links)), np.ones(links.shape[0])
+            for _ in range(_PAGERANK_STEPS):
+                rates = 1 + links.T @ (rates * steps)
+            found.append(rates)
+        return found
 
     @cached_property
     def _degrees(self) -> list[Floats]:
@@ -183,7 +204,10 @@ class Bookkeeping:
 
     def _are_real(self, places: Floats) -> bool:
         """A layout lies around the origin, and some of its links are long."""
-        known = np.isfinite(places.sum(axis=1))
+        known: Any = np.isfinite(places).all(axis=1)
+        places = places / (
+            np.abs(places[known]).max(initial=0) or 1
+        )  # against overflow
         first, second = self._ends[:, known[self._ends].all(axis=0)]
         if not len(first):
             return True
@@ -197,18 +221,6 @@ class Bookkeeping:
         return bool(np.mean(nearer <= np.diff(self._links.indptr)[first] + 1) > 0.95)
 
 
-def _numbers(attribute: Attribute) -> Floats | None:
-    """Return each node's number, also where so few differ that they are categories."""
-    encoded = attribute.encoded
-    if encoded.scale:
-        return None if encoded.scale.dates else encoded.scale.numbers
-    if attribute.kind != "category" or isinstance(next(iter(encoded.labels), ""), str):
-        return None
-    numbers = np.full(len(attribute.present), np.nan)
-    numbers[attribute.present] = as_floats(encoded.labels)[encoded.amounts.indices]
-    return None if np.isnan(numbers).all() else numbers
-
-
 def _is_id(name: str, numbers: Floats | None) -> bool:
     """Find serial numbers, even if they follow the links as the order of a file may."""
     if numbers is None:
@@ -216,7 +228,7 @@ def _is_id(name: str, numbers: Floats | None) -> bool:
     given = numbers[~np.isnan(numbers)]
     if (given % 1).any() or len(np.unique(given)) < 0.9 * len(given):
         return False
-    is_serial = len(given) >= _FEWEST and np.ptp(given) + 1 == len(given)
+    is_serial = len(given) >= _FEWEST and given.max() == given.min() + len(given) - 1
     return bool((is_serial and given.min() in (0, 1)) or _ID.fullmatch(name))
 
 

@@ -15,6 +15,14 @@ MOST_CHARACTERS = 10_000_000
 FULL = 0.9  # of a vector's entries; with so few zeros, only amounts tell nodes apart
 
 
+class UnreadableValue(ValueError):
+    """A field cannot read one node's value."""
+
+    def __init__(self, where: str, reason: str = "") -> None:
+        super().__init__(f"{where} {reason}".strip())
+        self.reason = reason
+
+
 @dataclass(frozen=True)
 class Scale:
     """The numbers behind a field's bins."""
@@ -52,6 +60,7 @@ class Encoded:
     places: Places | None = None
     phrases: Sparse | None = None  # of text: how often a word leads to another
     points: Floats | None = None  # of dense rows: principal components, NaN if missing
+    separator: str | None = None  # of paths, such as "a.b.c", which count at each depth
 
     @cached_property
     def entries(self) -> int:
@@ -117,9 +126,10 @@ class Column:
         return f"{kind}({f'table[{name}]' if self.in_table else name}{options})"
 
     def refuse(self, position: int, reason: str) -> NoReturn:
-        raise ValueError(
+        raise UnreadableValue(
             f"Attribute {short(self.name)} of node {short(self.nodes[position])} is "
-            f"{short(self.values[position])}: {reason}"
+            f"{short(self.values[position])}:",
+            reason,
         )
 
     def check_limits(self) -> None:

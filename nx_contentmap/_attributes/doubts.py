@@ -4,7 +4,9 @@ import numpy as np
 
 from .._support.arrays import Floats, Sparse, entry_rows, row_sums
 from .._support.errors import note, short
+from .attribute import Attribute
 from .column import Column, Encoded, Matrix
+from .gaps import gap_mark
 
 _SAMPLED_LINKS = 100_000  # enough to measure two averages
 _SIGMAS = 3
@@ -37,6 +39,19 @@ def warn_of_coordinates(source: Column | Matrix, encoded: Encoded) -> None:
         )
 
 
+def warn_of_gap_marks(column: Column, attribute: Attribute) -> None:
+    if (
+        attribute.numbers is not None
+        and (mark := gap_mark(attribute.numbers)) is not None
+    ):
+        note(
+            f"Attribute {short(column.name)} is {mark:.0f} on "
+            f"{np.count_nonzero(attribute.numbers == mark):,} nodes, far from its "
+            "other values. If that means missing, replace it with None or NaN. If it "
+            f"is a real value, pass {column.as_field(attribute.kind.title())}."
+        )
+
+
 def check_whole_numbers(column: Column, encoded: Encoded, links: Sparse) -> bool:
     """Warn if whole numbers behave as codes, and say whether they are a mere id."""
     assert encoded.scale is not None
@@ -54,7 +69,7 @@ def check_whole_numbers(column: Column, encoded: Encoded, links: Sparse) -> bool
     equal = codes[0] == codes[1]
     is_order = _are_near((counts.cumsum() - counts / 2) / len(given), codes[:, ~equal])
     if len(levels) == len(given):
-        return not is_order and bool(np.ptp(levels) < 2 * len(levels))
+        return not is_order and bool(levels[-1] / 2 - levels[0] / 2 < len(levels))
 
     shares = np.bincount(codes.ravel()) / codes.size
     expected = (shares @ shares) * len(equal)

@@ -10,11 +10,12 @@ from scipy import sparse
 
 from .._support import checks
 from .._support.errors import short
+from .._support.frames import shape_of
 from .categories import encode_categories, fold
 from .column import Column, Encoded, Matrix, has_collections
 from .numbers import encode_numbers, read_numbers
 from .points import encode_points
-from .table import Tables, holds_numbers, is_data, joint_name
+from .table import Tables, is_data, joint_name
 from .tags import encode_tags
 from .text import ENGLISH, Tokenizer, encode_text
 from .vectors import encode_matrix, stack
@@ -43,7 +44,9 @@ class Field(ABC):
             if getattr(self, option.name) != option.default
         ]
         name = self.name
-        shown = f"<{type(name).__name__} {name.shape}>" if is_data(name) else repr(name)
+        shown = (
+            f"<{type(name).__name__} {shape_of(name)}>" if is_data(name) else repr(name)
+        )
         return f"{type(self).__name__}({shown}{''.join(changed)})"
 
     def __eq__(self, other: object) -> bool:
@@ -62,7 +65,7 @@ class Field(ABC):
         """Gather data that has several columns."""
         raise ValueError(
             f"{type(self).__name__} reads one value a node, but this data has the "
-            f"shape {self.name.shape}. Pass one column, or use Vector or Points."
+            f"shape {shape_of(self.name)}. Pass one column, or use Vector or Points."
         )
 
     @abstractmethod
@@ -72,7 +75,7 @@ class Field(ABC):
 
 def _as_matrix(data: Any, tables: Tables) -> Matrix:
     """Gather columns of numbers, which may be typed as strings."""
-    if holds_numbers(data):
+    if tables.holds_numbers(data):
         return tables.matrix(data)
     return side_by_side(list(tables.columns(data)))
 
@@ -159,7 +162,7 @@ class Tags(Field):
             )
 
     def _from_columns(self, tables: Tables) -> Column | Matrix:
-        counts = holds_numbers(self.name)
+        counts = tables.holds_numbers(self.name)
         return tables.matrix(self.name) if counts else tables.lists(self.name)
 
     def _encode(self, column: Column | Matrix) -> Encoded:

@@ -17,9 +17,11 @@ from .._support.missing import is_missing, length
 from .categories import canonical
 from .column import Column, has_collections
 from .fields import Category, Field, Number, Points, Tags, Text, Vector
+from .markup import is_camel_case, parted
 from .numbers import has_few_strays
 from .numerals import read_numerals
-from .tags import likely_separators, parse_bracketed, split
+from .paths import path_separator
+from .tags import SEP, likely_separators, parse_bracketed, split
 from .text import words
 
 _FEW_NUMBERS = 20  # distinct whole numbers; so few are more often codes than amounts
@@ -139,6 +141,11 @@ def _kind_of_strings(column: Column, uses: dict[Any, int]) -> type[Field]:
     spellings = _sample([value for value in uses if isinstance(value, str)])
     if not spellings or all(map(_URL.fullmatch, spellings)):
         return Category
+    if any(SEP in spelling for spelling in spellings):
+        parts = [part for s in spellings for part in s[:_LONGEST_SAMPLE].split(SEP)]
+        return Text if fmean(part.count(" ") for part in parts) >= 5 else Tags
+    if path_separator(spellings):
+        return Category
     printed = [s for s in spellings if s.lstrip()[0] in "[({"]
     if 2 * len(printed) >= len(spellings) or any(s[1:2] in "'\"" for s in printed):
         lists = [parse_bracketed(s) for s in printed if len(s) < 50 * _LONGEST_SAMPLE]
@@ -149,6 +156,8 @@ def _kind_of_strings(column: Column, uses: dict[Any, int]) -> type[Field]:
     )
     if kind := _kind_of_separated(column, strings, spellings):
         return kind
+    if is_camel_case(spellings):
+        strings = [parted(s[:_LONGEST_SAMPLE]) for s in spellings]
     per_value = fmean(len(words(s)) if _may_be_prose(s) else 1 for s in strings)
     variety = len(uses) * len(strings) / len(spellings) / sum(uses.values())
     return Text if per_value >= 5 or (per_value >= 1.5 and variety > 0.5) else Category

@@ -7,6 +7,7 @@ from .._support.arrays import Bools, Floats, Sparse, entry_rows, used_columns
 from .._support.errors import short
 from .._support.linear import Rows
 from .column import Deferred, Encoded, Matrix, Places
+from .gaps import without_wild_rows
 from .regions import encode_regions, row_blocks
 from .vectors import checked_rows, refuse_entry
 
@@ -20,7 +21,10 @@ def encode_points(matrix: Matrix, *, geographic: bool) -> Encoded:
         rows = rows.toarray()
     if sparse.issparse(rows):
         return _encode_sparse(matrix, rows)
-    present = matrix.given_rows()
+    rows, present = (
+        without_wild_rows(matrix, rows, on_globe=geographic),
+        matrix.given_rows(),
+    )
     for block in row_blocks(*rows.shape):
         if (bad := np.isinf(rows[block])).any():
             node, place = np.argwhere(bad)[0]

@@ -8,16 +8,18 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from scipy import sparse
 
+from .._adapters.node_table import NodeTable
 from .._support.arrays import Sparse
-from .._support.errors import check_size, held_notes, listing, note, short
-from .._support.extras import is_table
+from .._support.errors import check_size, listing, note, short
+from .._support.frames import is_frame, shape_of
 from .attribute import Aside, Attribute
-from .bookkeeping import Bookkeeping, is_attribute
 from .column import Column, Matrix
-from .doubts import check_whole_numbers, warn_of_coordinates
+from .doubts import check_whole_numbers, warn_of_coordinates, warn_of_gap_marks
 from .fields import Category, Field, Vector, side_by_side
 from .inference import infer_field
+from .paths import with_ancestors
 from .table import Tables, is_data
+from .whole_table import UNUSABLE, Candidate, WholeTable
 
 
 class Read(NamedTuple):
@@ -29,6 +31,7 @@ class Source(Protocol):
     """A graph's node attributes."""
 
     names: Sequence[Hashable]  # the nodes, as tables and messages call them
+    table: NodeTable | None
 
     def column(self, name: Hashable) -> list[Any]: ...
     def column_names(self) -> list[Hashable]: ...
@@ -74,16 +77,29 @@ def read_attributes(
         aside = [column.name for column in reader.set_aside]
         found = f"only bookkeeping: {listing(aside)}" if aside else "no attributes"
         note(f"The nodes have {found}. So links alone count. To use a column, name it.")
-    elif reader.set_aside and not any(item is True for item in items):
-        columns = [f"{short(a.name)} ({a.reason})" for a in reader.set_aside]
-        more = f" and {len(columns) - 10} more" * (len(columns) > 10)
-        note(
-            f"These columns were set aside as bookkeeping: {', '.join(columns[:10])}"
-            f"{more}. To use one, pass it beside the table, as in [table, "
-            f"table[{short(reader.set_aside[0].name)}]]."
+    elif not any(item is True for item in items):
+        # Beside a table of edges, it is no surprise that the nodes' table has ids.
+        _note_set_aside(
+            [a for a in reader.set_aside if not graph.table or a.reason != "id"]
         )
     used = {attribute.name for attribute in read}
     return Read(_named_apart(read), [a for a in reader.set_aside if a.name not in used])
+
+
+def _note_set_aside(set_aside: list[Aside]) -> None:
+    if not set_aside:
+        return
+    columns = [f"{short(column.name)} ({column.reason})" for column in set_aside]
+    more = f" and {len(columns) - 10} more" * (len(columns) > 10)
+    message = f"These columns were set aside: {', '.join(columns[:10])}{more}."
+    if usable := [
+        column.name for column in set_aside if not column.reason.startswith(UNUSABLE)
+    ]:
+        message += (
+            " To use one, pass it beside the table, as in "
+            f"[table, table[{short(usable[0])}]]."
+        )
+    note(message)
 
 
 def _with_shares(attributes: list[Attribute]) -> list[Attribute]:
@@ -101,26 +117,33 @@ class _Reader:
 
     def __init__(self, graph: Source, links: Sparse, items: Sequence[Any]) -> None:
         self._graph, self._names, self._links = graph, graph.names, links
-        self._tables, self._named = Tables(graph.names), _names_in(items)
+        self._tables, self._named = Tables(graph.names, graph.table), _names_in(items)
         self.set_aside: list[Aside] = []
 
     def read(self, item: Any) -> Iterator[Attribute]:
         if item is True or item is np.True_:
             names = [n for n in self._graph.column_names() if n not in self._named]
-            yield from self._whole([(self._column(name), False) for name in names])
+            columns = [Candidate.of(self._column(name)) for name in names]
+            yield from self._whole(columns, may_be_empty=True)
         elif isinstance(item, Field):
             yield _encoded(self._values_of(item), item)
-        elif is_table(item):
-            dtypes = [item.dtype] if item.ndim == 1 else item.dtypes
-            categorical = [dtype.name == "category" for dtype in dtypes]
-            columns = list(zip(self._tables.columns(item), categorical, strict=True))
-            if len(columns) == 1:  # to pass one column is to name it
-                yield self._inferred(columns[0][0], categorical=categorical[0])
+        elif is_frame(item):
+            table = self._tables.matched(item)
+            columns = [
+                Candidate.in_table(self._tables, table, c) for c in table.columns
+            ]
+            if len(table.frame.names) == len(columns) == 1:  # to pass one is to name it
+                yield self._inferred(columns[0].read(), columns[0].categorical)
             else:
-                yield from self._whole(columns)
+                left = [
+                    c
+                    for c in columns
+                    if c.name not in self._named or not self._graph.table
+                ]
+                yield from self._whole(left, may_be_empty=table.id_column is not None)
         elif is_data(item) and item.ndim == 1:
             [column] = self._tables.columns(item)
-            yield self._inferred(column, categorical=item.dtype.name == "category")
+            yield self._inferred(column, item.dtype.name == "category")
         elif is_data(item):
             matrix = self._tables.matrix(item)
             yield (attribute := _encoded(matrix, Vector(matrix.name)))
@@ -134,25 +157,13 @@ class _Reader:
                 f"{short(item)}."
             )
 
-    def _whole(self, columns: list[tuple[Column, bool]]) -> Iterator[Attribute]:
-        """Read the columns that are no bookkeeping, and say nothing of the others."""
-        read, remarks = [], []
-        for column, categorical in columns:
-            if not is_attribute(column):
-                self.set_aside.append(Aside(column.name, "no attribute", 0, 0))
-                continue
-            with held_notes() as notes:
-                read.append((column, self._inferred(column, categorical=categorical)))
-            remarks.append(notes)
-        bookkeeping = Bookkeeping(read, self._links)
-        for (column, attribute), notes in zip(read, remarks, strict=True):
-            if reason := bookkeeping.reason(column, attribute):
-                sizes = len(attribute.encoded.labels), int((~attribute.present).sum())
-                self.set_aside.append(Aside(column.name, reason, *sizes))
-                continue
-            for remark in notes:
-                note(remark)
-            yield attribute
+    def _whole(
+        self, columns: list[Candidate], *, may_be_empty: bool
+    ) -> list[Attribute]:
+        table = WholeTable(self._inferred, self._names, self._links)
+        attributes, set_aside = table.read(columns, may_be_empty=may_be_empty)
+        self.set_aside += set_aside
+        return attributes
 
     def _column(self, name: Hashable) -> Column:
         return Column(name, self._graph.column(name), self._names)
@@ -163,15 +174,19 @@ class _Reader:
             return side_by_side(list(map(self._column, source)))
         if not is_data(source):
             return self._column(source)
-        single = source.shape[1:] == (1,) and not sparse.issparse(source)
-        if source.ndim == 1 or (single and field._kind not in ("vector", "tags")):
+        shape = shape_of(source)
+        single = shape[1:] == (1,) and not sparse.issparse(source)
+        if len(shape) == 1 or (single and field._kind not in ("vector", "tags")):
             return next(self._tables.columns(source))
         return field._from_columns(self._tables)
 
-    def _inferred(self, column: Column, *, categorical: bool = False) -> Attribute:
+    def _inferred(self, column: Column, categorical: bool = False) -> Attribute:
         column.check_limits()
         field = Category(column.name) if categorical else infer_field(column)
         attribute = Attribute(column.name, field._kind, 1, field._encode(column))
+        if attribute.kind in ("category", "tags"):
+            attribute = replace(attribute, encoded=with_ancestors(attribute.encoded))
+        warn_of_gap_marks(column, attribute)
         if attribute.kind == "vector":
             warn_of_coordinates(column, attribute.encoded)
         if attribute.kind == "number":

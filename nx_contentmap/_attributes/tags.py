@@ -1,7 +1,7 @@
 """Tags: collections, counts, and the strings that files turn them into."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import chain, repeat
 from operator import methodcaller
 from typing import Any
@@ -14,6 +14,7 @@ from .._support.missing import MOST_ITEMS, PLAIN_COLLECTIONS, is_missing
 from .categories import count_values, spelling_rule
 from .column import Column, Encoded, first_compound, is_collection_type
 
+SEP = "<SEP>"  # LightRAG joins values with it
 _BRACKETS = ("[]", "()", "{}")
 # Possessive quantifiers keep the time linear, whatever the string.
 _ITEM = re.compile(
@@ -107,8 +108,10 @@ def _parse(column: Column, position: int, separators: list[str]) -> Any:
     return split(text, separators)
 
 
-def likely_separators(strings: Iterable[str]) -> list[str]:
+def likely_separators(strings: Collection[str]) -> list[str]:
     """Return what parts tags: commas do not where they stand beside ";" or "|"."""
+    if any(SEP in text for text in strings):
+        return [SEP]
     mixed = any("," in text and (";" in text or "|" in text) for text in strings)
     return [";", "|"] if mixed else [";", "|", ","]
 

@@ -16,6 +16,7 @@ from .._support.errors import check_size, short
 from .._support.missing import is_missing
 from .categories import count_values, fold
 from .column import Column, Encoded, first_compound
+from .markup import is_camel_case, parted, without_markup
 
 Tokenizer = Callable[[str], Iterable[Any]]
 
@@ -58,13 +59,14 @@ def encode_text(
 ) -> Encoded:
     known: dict[str, list[Any]] = {}
     rows = []
+    cut = tokenizer or (_camel_words if is_camel_case(column.values) else _plain_words)
     for position, text in enumerate(column.values):
         if not isinstance(text, str):
-            rows.append(_tokens(column, position, tokenizer))
+            rows.append(_tokens(column, position, cut))
         elif text in known:
             rows.append(known[text])
         else:
-            rows.append(known.setdefault(text, _tokens(column, position, tokenizer)))
+            rows.append(known.setdefault(text, _tokens(column, position, cut)))
     indptr = np.cumsum([0, *map(len, rows)])
     check_size(indptr[-1], "attribute values")
     spellings, codes = factorize(chain.from_iterable(rows))
@@ -90,7 +92,7 @@ def _phrases(sequence: Ints, indptr: Ints, width: int) -> Sparse:
     return keep_entries(pairs, pairs.data >= np.maximum(_HABIT * rarer, 2))
 
 
-def _tokens(column: Column, position: int, tokenizer: Tokenizer | None) -> list[Any]:
+def _tokens(column: Column, position: int, tokenizer: Tokenizer) -> list[Any]:
     text = column.values[position]
     if is_missing(text):
         return []
@@ -100,9 +102,9 @@ def _tokens(column: Column, position: int, tokenizer: Tokenizer | None) -> list[
         text = str(text)  # a table reads the title "1984" as a number
     if not isinstance(text, str):
         column.refuse(position, "Text reads strings. Decode it, or use Tags.")
-    if tokenizer is None:
-        return _words_and_pauses(text)
-    tokens = tokenizer(text)
+    tokens: Any = tokenizer(text)
+    if tokenizer in (_plain_words, _camel_words):
+        return tokens
     if isinstance(tokens, Iterable) and not isinstance(tokens, str):
         tokens = list(tokens)
         if first_compound(tokens) is None:
@@ -110,6 +112,14 @@ def _tokens(column: Column, position: int, tokenizer: Tokenizer | None) -> list[
     column.refuse(
         position, f"the tokenizer gave {short(tokens)}. It must give a list of words."
     )
+
+
+def _plain_words(text: str) -> list[str]:
+    return _words_and_pauses(without_markup(text))
+
+
+def _camel_words(text: str) -> list[str]:
+    return _words_and_pauses(parted(without_markup(text)))
 
 
 def words(text: str) -> list[str]:

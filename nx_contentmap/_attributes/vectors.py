@@ -20,7 +20,8 @@ from .._support.arrays import (
 )
 from .._support.errors import LIMITS, check_dense_size, check_size, short
 from .._support.missing import is_missing, unmasked
-from .column import FULL, Column, Deferred, Encoded, Matrix
+from .column import FULL, Column, Deferred, Encoded, Matrix, UnreadableValue
+from .gaps import without_wild_rows
 from .regions import components, encode_regions, row_blocks, sampled
 
 _EXPECTED = (
@@ -102,8 +103,13 @@ def checked_rows(matrix: Matrix) -> Any:
 def encode_matrix(matrix: Matrix) -> Encoded:
     """Read a row per node. A row of zeros, or of NaN, is missing."""
     rows = checked_rows(matrix)
-    if not sparse.issparse(rows) and (found := _as_dense(matrix, rows)):
-        return found
+    if not sparse.issparse(rows):
+        if (
+            rows.size and np.fmin.reduce(rows, axis=None) < 0
+        ):  # proportions are never wild
+            rows = without_wild_rows(matrix, rows)
+        if found := _as_dense(matrix, rows):
+            return found
     rows, given = _as_sparse(rows), matrix.given_rows()
     if not np.isfinite(rows.data).all():
         given[entry_rows(rows)[np.isnan(rows.data)]] = False
@@ -198,8 +204,8 @@ def _without_missing_rows(matrix: Matrix, rows: Sparse) -> Sparse:
 
 def refuse_entry(matrix: Matrix, node: int, value: float, place: int) -> NoReturn:
     column = place if matrix.labels is None else short(matrix.labels[place])
-    raise ValueError(
+    raise UnreadableValue(
         f"Attribute {short(matrix.name)} of node {short(matrix.nodes[node])} has "
-        f"{value} in column {column}. The numbers must be finite: fill it in, or make "
-        "a missing row all NaN."
+        f"{value} in column {column}.",
+        "The numbers must be finite: fill it in, or make a missing row all NaN.",
     )

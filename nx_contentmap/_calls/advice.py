@@ -1,5 +1,8 @@
 """Warnings that say which option helps, when a result is of little use."""
 
+from numbers import Real
+from typing import Any
+
 import numpy as np
 
 from .._engine.constraints import Constraints
@@ -179,4 +182,17 @@ def _warn_of_scale(problem: Problem, modules: Ints, by_content: bool) -> None:
             "pass num_communities='auto' or a number, or a markov_time below "
             f"1{lever}.",
             ScaleWarning,
+        )
+
+
+def warn_of_minus_one(fixed: Any) -> None:
+    """Other libraries write −1 for a node whose class is unknown."""
+    if hasattr(fixed, "items") and any(
+        isinstance(label, Real | str) and label in (-1, "-1")
+        for _, label in fixed.items()
+    ):
+        warn(
+            "fixed has the label -1, and its nodes are kept together as one community. "
+            "If it means unknown, leave those nodes out, as with fixed[fixed != -1]. "
+            "If it is a real class, give it another label."
         )

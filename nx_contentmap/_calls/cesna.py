@@ -198,7 +198,7 @@ def _fit(
         raise TypeError("CESNA takes one kind of link. Pass a single graph or matrix.")
 
     with one_warning(), progress_bar(run.progress, "Fitting", None):
-        weights = graph.kinds(Wanted(reading.weight), None)[None].weights
+        weights = graph.kinds(Wanted(reading.weight))[None].weights
         fields, aside = read_attributes(attributes, graph, weights, zeros_count=True)
         titles = read_titles(graph, attributes, reading.node_names)
         _check_attribute_options(bool(fields), alphas, penalties)

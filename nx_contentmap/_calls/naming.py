@@ -7,12 +7,15 @@ from numbers import Integral, Real
 from typing import Any
 
 from .._adapters import Adapter
-from .._attributes.bookkeeping import HASH, spelled
+from .._adapters.node_table import by_ids, find_ids
+from .._attributes.bookkeeping import HASH
 from .._attributes.fields import Field
 from .._attributes.table import Tables, is_data
 from .._support.errors import short
 from .._support.extras import is_table
+from .._support.frames import Frame, is_frame, shape_of
 from .._support.missing import is_missing
+from .._support.names import spelled
 
 _USUAL_NAMES = ("label", "name", "title", "node name")  # the first that is there wins
 _SAMPLE = 200  # values that show whether a column holds names
@@ -20,11 +23,28 @@ _LONGEST_NAME = 60  # characters, on average; longer values are descriptions
 _CAPITALISED = re.compile(r"[^\W\d_a-z].*[^\W\d_A-Z].*")
 
 
+def add_listed_nodes(graph: Adapter, attributes: Any) -> None:
+    """Give a list of edges the nodes that only the attributes have, and their order."""
+    data = list(_data([attributes]))
+    frames = [Frame(each) for each in data if is_frame(each)]
+    if graph.takes_nodes:
+        for frame in sorted(frames, key=lambda frame: len(frame.names) == 1):
+            if ids := find_ids(frame, graph.nodes):
+                graph.table = by_ids(frame, ids, graph.nodes)  # to compare the two
+                graph.add_nodes(key for key in ids.keys if key is not None)
+                graph.table = by_ids(frame, ids, graph.nodes, quiet=True)
+                return
+        if any(frame.index is not None for frame in frames):
+            return
+    if data:
+        graph.add_rows(shape_of(data[0])[0])
+
+
 def name_rows(graph: Adapter, *given: Any) -> None:
     """Let a matrix take its nodes' names from a table that has a row for each."""
     if not isinstance(graph.names, range):
         return
-    for table in _tables(given):
+    for table in filter(is_table, _data(given)):
         if len(table) == len(graph.nodes) and table.index.dtype.kind not in "iuf":
             keys = table.index.tolist()
             # Digits as text may be indices, but AnnData numbers its rows in that way.
@@ -35,20 +55,18 @@ def name_rows(graph: Adapter, *given: Any) -> None:
                 return
 
 
-def _tables(items: Any) -> Iterator[Any]:
-    for item in items:
-        if isinstance(item, list | tuple):
-            yield from filter(
-                is_table, (i.name if isinstance(i, Field) else i for i in item)
-            )
-        elif is_table(source := item.name if isinstance(item, Field) else item):
-            yield source
+def _data(arguments: Any) -> Iterator[Any]:
+    """Yield the tables and arrays among these arguments, and in their fields."""
+    for argument in arguments:
+        for item in argument if isinstance(argument, list | tuple) else [argument]:
+            if is_data(source := item.name if isinstance(item, Field) else item):
+                yield source
 
 
 def per_node(option: str, given: Any, graph: Adapter) -> list[Any]:
     """Read an option that is a node attribute's name, or a value for each node."""
-    if is_table(given) and given.ndim == 1:
-        return next(Tables(graph.names).columns(given)).values
+    if is_frame(given) and len(shape_of(given)) == 1:
+        return next(Tables(graph.names, graph.table).columns(given)).values
     if hasattr(given, "items") and not is_table(given):
         pairs = list(given.items())
         positions = graph.locate([node for node, _ in pairs]).tolist()
@@ -60,8 +78,7 @@ def per_node(option: str, given: Any, graph: Adapter) -> list[Any]:
         by_position = dict(zip(positions, (value for _, value in pairs), strict=True))
         return list(map(by_position.get, range(len(graph.nodes))))
     if isinstance(given, list | tuple | range) or is_data(given):
-        if getattr(given, "ndim", 1) != 1 or len(given) != len(graph.nodes):
-            size = getattr(given, "shape", None) or (len(given),)
+        if (size := shape_of(given)) != (len(graph.nodes),):
             raise ValueError(
                 f"{option} needs one value for each of the {len(graph.nodes):,} nodes, "
                 f"in node order, and has the shape {size}."
@@ -107,15 +124,12 @@ def _columns(
     graph: Adapter, attributes: Any
 ) -> dict[Hashable, Callable[[], list[Any]]]:
     """Return a way to read each column of the graph, and each of text in a table."""
-
-    def of_table(series: Any) -> list[Any]:
-        return next(Tables(graph.names, quiet=True).columns(series)).values
-
     columns: dict[Hashable, Callable[[], list[Any]]] = {}
-    for table in _tables([attributes]):
-        for name, series in table.items() if table.ndim == 2 else [(table.name, table)]:
-            if series.dtype.kind == "O" or spelled(name) in _USUAL_NAMES:
-                columns.setdefault(name, partial(of_table, series))
+    tables = Tables(graph.names, graph.table, quiet=True)
+    for table in map(tables.matched, filter(is_frame, _data([attributes]))):
+        for column, name in enumerate(table.frame.names):
+            if not table.frame.is_numeric(column) or spelled(name) in _USUAL_NAMES:
+                columns.setdefault(name, partial(table.values, column))
     return columns | {n: partial(graph.column, n) for n in graph.column_names()}
 
 

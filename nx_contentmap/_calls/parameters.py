@@ -9,23 +9,27 @@ from typing import Any, TypeVar
 Call = TypeVar("Call", bound=Callable[..., Any])
 
 SHARED = """
-G : NetworkX graph, igraph.Graph, or square numpy or SciPy matrix
-    On igraph and matrices, a node is its index. Parallel edges are summed. For
-    several kinds of link, a mapping from each kind to its graph or matrix.
-attributes : True, name, field, list of those, matrix or DataFrame, optional
+G : NetworkX graph, igraph.Graph, table or array of edges, or square matrix
+    A pandas, polars or Arrow table has a row per edge. An array of integers, E × 2 or
+    2 × E, lists edges among the nodes 0 to n − 1. In a numpy, SciPy or labelled matrix,
+    a larger entry is a closer link. On igraph and matrices, a node is its index.
+    Parallel edges are summed. For several kinds of link, a mapping from each kind to
+    its graph.
+attributes : True, name, field, list of those, matrix or table, optional
     The nodes' content; by default links alone count. A field is a `Category`,
     `Tags`, `Text`, `Number`, `Vector` or `Points`; a bare name's kind is inferred.
-    A matrix has a row per node, in node order. A DataFrame is indexed by node,
-    or by vertex name on an igraph graph that has names. True means every node
-    attribute. With True or a DataFrame, bookkeeping such as ids, centralities and
+    A matrix has a row per node, in node order. A table has the nodes as its index or
+    in a column; on an igraph graph that has names, the vertex names. True means every
+    node attribute. With True or a table, bookkeeping such as ids, centralities and
     layout is set aside, and the result's `fields` says so.
 weight : name, sequence or None, default "weight"
-    The edge attribute, taken as 1 where absent; None for unweighted. On igraph,
-    also a number per edge. A negative weight keeps its ends apart, and needs
-    `num_communities` or `content_map_hierarchy`.
+    The edge attribute or column, taken as 1 where absent; None for unweighted. In a
+    table of edges, the default finds a column such as "Weight" or "count". On igraph
+    and lists of edges, also a number per edge. A negative weight keeps its ends apart,
+    and needs `num_communities` or `content_map_hierarchy`.
 directed : bool, optional
-    By default as the graph is; a matrix is directed unless it is symmetric.
-    False sums the two directions.
+    By default as the graph is; a matrix is directed unless it is symmetric, and
+    a list of edges is undirected. False sums the two directions.
 content_weight : float, optional
     How much the attributes count against the links. At 0, links alone count.
     In a regularized search, it multiplies their evidence. The default is 1.
@@ -41,7 +45,7 @@ personalization : name or mapping, optional
 markov_time : float, default 1
     Scales the flow on links. Larger values give larger communities.
 layers : name, optional
-    The edge attribute that holds each link's kind. Each kind then counts by the
+    The edge attribute or column with each link's kind. Each kind then counts by the
     evidence that it carries, and the result's `layer_weights` says how much.
 batch : name, or a value for each node, optional
     The sample that each node came from. What differs between samples is taken out

@@ -17,7 +17,7 @@ from .._support import checks
 from .._support.arrays import Floats, Ints
 from .._support.errors import listing, note, short
 from .._support.missing import is_missing
-from .naming import name_rows, per_node, read_titles
+from .naming import add_listed_nodes, name_rows, per_node, read_titles
 
 Teleportation: TypeAlias = Literal["nodes", "other_nodes", "links"]
 LARGEST_FACTOR = 1e12  # beyond it, the other terms would be lost in rounding
@@ -74,7 +74,8 @@ class Reading:
 def open_graph(
     G: Any, attributes: Any, reading: Reading, to_write: Hashable | None = None
 ) -> Adapter:
-    graph = adapt(G, to_write=to_write)
+    graph = adapt(G, Wanted(reading.weight, reading.layers), to_write=to_write)
+    add_listed_nodes(graph, attributes)
     name_rows(graph, attributes, reading.batch, reading.node_names)
     return graph
 
@@ -83,8 +84,8 @@ def read_problem(
     graph: Adapter, attributes: Any, reading: Reading, *, signed: bool = False
 ) -> Problem:
     """`signed` says that the search takes negative weights."""
-    wanted = Wanted(reading.weight, reading.layers, signed)
-    read = graph.kinds(wanted, reading.directed)
+    wanted = Wanted(reading.weight, reading.layers, signed, reading.directed)
+    read = graph.kinds(wanted)
     kinds = weighed([Kind(name, *links) for name, links in read.items()])
     weights, directed = summed_weights(kinds), any(kind.directed for kind in kinds)
     if weights.nnz and not directed:

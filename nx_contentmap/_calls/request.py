@@ -27,6 +27,7 @@ from .advice import (
     note_disagreement,
     note_noisy_fields,
     warn_if_no_structure,
+    warn_of_minus_one,
     warn_of_sizes,
     with_fields_left_out,
 )
@@ -202,6 +203,7 @@ def _constraints(graph: Adapter, request: Request) -> Constraints:
         constraints = replace(constraints, count=None if count == "auto" else count)
     if request.fixed is not None:
         labels = read_partition(request.fixed, graph, complete=False)
+        warn_of_minus_one(request.fixed)
         if labels.max(initial=FREE) > FREE:
             constraints = replace(constraints, fixed=labels)
     return constraints

@@ -2,6 +2,7 @@
 
 import colorsys
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -21,6 +22,8 @@ _COLOURS = (
 _JOINERS = (
     "\u200c\u200d"  # invisible, but Persian words and emoji are spelled with them
 )
+# Chinese and Japanese may be broken after any character.
+_BETWEEN_WORDS = re.compile(r"[ _/]|(?<=[^\W\d])[.-]|(?<=[\u3041-\u9fff])")
 _GOLDEN = 0.618034  # of a turn; each hue falls in the widest gap that is left
 
 
@@ -136,16 +139,19 @@ def tint(shade: str, strength: float) -> str:
 
 
 def clipped(value: Any, width: int) -> str:
-    """Return one short line of printable text. A number is not cut in two."""
+    """Return one short line of printable text, cut between words.
+
+    A first word that is too long stays whole, unless it is several times too long.
+    """
     text = one_line(
         f"{value:.6g}" if isinstance(value, float) else str(value)[: 4 * width]
     )
     if len(text) <= width:
         return text
-    kept = text[: width - 1]
-    if text[width - 1].isdigit():
-        kept = kept.rstrip("0123456789.,") or kept
-    return kept.rstrip() + "…"
+    ends = [gap.start() for gap in _BETWEEN_WORDS.finditer(text) if gap.start()]
+    fitting = [end for end in ends if end < width] or ends[:1] or [len(text)]
+    end = fitting[-1] if fitting[-1] <= 2 * width else width - 1
+    return text if end == len(text) else text[:end].rstrip(" ,;:(") + "…"
 
 
 def one_line(text: str) -> str:

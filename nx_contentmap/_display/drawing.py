@@ -19,6 +19,7 @@ effects = require("matplotlib.patheffects", "plot")
 # More of any of these would hide the picture, or not be read.
 _MOST_LABELS, _MOST_NAMES, _MOST_LINES, _LINES_PER_DISC = 20, 300, 20_000, 3
 _FEW_NODES, _NAMED_BY_DEFAULT = 60, 24
+_HUBS = 6  # so many nodes are named even where the name has to give way
 _LINE_WIDTH, _NAME_WIDTH = 24, 22  # characters
 _LABEL_STEPS = 8  # how far a label may give way, in half its own size
 _NODE_RADIUS = 0.62  # where seats are about 1.8 apart
@@ -172,11 +173,13 @@ def _name_nodes(
         main = scene.communities[:_MOST_LABELS].tolist()
         each = max(_NAMED_BY_DEFAULT // max(len(main), 1), 1)
         central = [node for number in main for node in view.central(number, each)]
-        order = order[np.isin(scene.nodes[order], central)]
-    for position in order[:_MOST_NAMES].tolist():
+        order = order[
+            np.isin(scene.nodes[order], central) | (np.arange(len(order)) < _HUBS)
+        ]
+    for rank, position in enumerate(order[:_MOST_NAMES].tolist()):
         node = int(scene.nodes[position])
         name = view.title(node) if own_names is None else own_names[node]
-        steps = 0 if own_names is None else _LABEL_STEPS
+        steps = 0 if own_names is None and rank >= _HUBS else _LABEL_STEPS
         letterer.write(
             scene.places[position],
             clipped(name, _NAME_WIDTH),

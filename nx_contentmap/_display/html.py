@@ -82,10 +82,15 @@ def fields_table(
     relevance: Mapping[Hashable, float] | None = None,
 ) -> str:
     if relevance is not None:
-        attributes = sorted(attributes, key=lambda a: -relevance[a.name])
+        attributes = sorted(attributes, key=lambda a: -relevance[a.columns[0]])
     rows = [
-        [_text(a.name), a.kind, f"{len(a.encoded.labels):,}", f"{(~a.present).sum():,}"]
-        + ([] if relevance is None else [_relevance(relevance[a.name])])
+        [
+            _field_name(a),
+            a.kind,
+            f"{len(a.encoded.labels):,}",
+            f"{(~a.present).sum():,}",
+        ]
+        + ([] if relevance is None else [_relevance(relevance[a.columns[0]])])
         for a in attributes[:_MOST_ROWS]
     ]
     header = ["attribute", "read as", "values", "missing", "relevance"]
@@ -94,10 +99,19 @@ def fields_table(
         notes.append(
             "Relevance: how far linked nodes agree beyond chance, from 0 to 1."
         )
-    aside = [[_text(column.name), column.reason] for column in set_aside[:_MOST_ROWS]]
+    aside = [
+        [_text(column.name), escape(column.reason)] for column in set_aside[:_MOST_ROWS]
+    ]
     return _table(header, "llrrr", rows, "<br/>".join(filter(None, notes))) + _table(
         ["set aside", "taken for"], "ll", aside, _more(len(set_aside), "column")
     )
+
+
+def _field_name(attribute: Attribute) -> str:
+    first, *others = attribute.columns
+    if len(others) < 2:
+        return _text(attribute.name)
+    return f"{_text(first)} and {counted(len(others), 'more column')}"
 
 
 def layers_table(weights: Mapping[Hashable, float]) -> str:

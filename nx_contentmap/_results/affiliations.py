@@ -137,7 +137,7 @@ class Affiliations(Immutable, Stored, Shown):
     def fields(self) -> Mapping[Hashable, FieldSummary]:
         """How each attribute was read, by name."""
         found = [
-            *map(summarise, self._attributes),
+            *(field for a in self._attributes for field in summarise(a)),
             *map(summarise_aside, self._set_aside),
         ]
         return FrozenDict((field.name, field) for field in found)

@@ -127,7 +127,11 @@ class ContentMap(Immutable, Stored, Shown):
         """How each attribute was read and the bits that it saves, by name."""
         bits = zip(self._one_module._field_bits, self._field_bits, strict=True)
         pairs = zip(self._problem.attributes, bits, strict=True)
-        found = [summarise(a, max(before - after, 0.0)) for a, (before, after) in pairs]
+        found = [
+            field
+            for a, (before, after) in pairs
+            for field in summarise(a, max(before - after, 0.0))
+        ]
         found += [summarise_aside(column, 0.0) for column in self._problem.set_aside]
         return FrozenDict((field.name, field) for field in found)
 
@@ -147,12 +151,13 @@ class ContentMap(Immutable, Stored, Shown):
 
         It is exactly 0 where chance explains the agreement, as it may for any attribute
         on a very small graph. It does not depend on the communities. A column that was
-        set aside is not tested, and has 0.
+        set aside is not tested, and has 0. Columns that were read as one field, such as
+        a latitude and a longitude, all have the relevance of that field.
         """
         tests = zip(
             self._problem.attributes, self._problem.likelihood.relevances, strict=True
         )
-        scores = {attribute.name: test.score for attribute, test in tests}
+        scores = {name: test.score for a, test in tests for name in a.columns}
         return FrozenDict(scores | {c.name: 0.0 for c in self._problem.set_aside})
 
     @cached_property

@@ -13,7 +13,7 @@ from .._display.cards import Card, Trait, View
 from .._support.arrays import Floats, Ints, Sparse, members
 from .._support.extras import require
 from .explain import TopAttribute
-from .labels import label_for, shortened, wording
+from .labels import label_for, whole, wording
 from .marks import Groups, Mark, find_marks
 
 _TRAITS, _CENTRAL = 5, 3  # on a card
@@ -40,7 +40,7 @@ class Describer:
 
     def top_attributes(self, most: int) -> list[list[TopAttribute]]:
         found = self._marks(np.arange(self.members.shape[0]), most)
-        return [[mark.top for mark in marks[:most]] for marks in found]
+        return [[mark.for_user() for mark in marks[:most]] for marks in found]
 
     def cards(self, communities: Ints) -> list[Card]:
         rows = self.members[communities]
@@ -91,10 +91,9 @@ class Describer:
 def _told_apart(cards: list[Card], parents: list[int]) -> list[Card]:
     """Add a member's name to a label that a sibling has too."""
     keys = [(parent, card.label) for parent, card in zip(parents, cards, strict=True)]
-    names = [card.central[0] for card in cards]
     uses: Counter[Hashable] = Counter(keys)
     return [
-        card._replace(label=f"{card.label} ({shortened(card.central[0], names)})")
+        card._replace(label=f"{card.label} ({whole(card.central[0])})")
         if uses[key] > 1
         else card
         for key, card in zip(keys, cards, strict=True)

@@ -70,15 +70,19 @@ class TopAttribute(NamedTuple):
         return f"{self.field}: {self.value}"
 
 
-def summarise(attribute: Attribute, bits_saved: float | None = None) -> FieldSummary:
-    return FieldSummary(
-        attribute.name,
-        attribute.kind,
-        len(attribute.encoded.labels),
-        int((~attribute.present).sum()),
-        attribute.share,
-        bits_saved,
-    )
+def summarise(
+    attribute: Attribute, bits_saved: float | None = None
+) -> list[FieldSummary]:
+    """Return a summary for each column of a field. Joined columns share it evenly."""
+    columns, missing = attribute.columns, int((~attribute.present).sum())
+    values = len(attribute.encoded.labels)
+    if attribute.parts and attribute.kind == "vector":
+        values, missing = 1, 0  # a zero says "none of this", and is not missing
+    share = attribute.share / len(columns)
+    bits = None if bits_saved is None else bits_saved / len(columns)
+    return [
+        FieldSummary(n, attribute.kind, values, missing, share, bits) for n in columns
+    ]
 
 
 def summarise_aside(column: Aside, bits_saved: float | None = None) -> FieldSummary:

@@ -1,13 +1,13 @@
 """Short labels: the words that set a community apart, and the values that it has."""
 
 import re
-from collections.abc import Iterator, Sequence
-from os.path import commonprefix
+from collections.abc import Iterator
 
 import numpy as np
 
-from .._attributes.bookkeeping import TYPE_SUFFIX
+from .._attributes.paths import is_below, last_part
 from .._display.cards import clipped
+from .._support.names import TYPE_SUFFIX
 from .filler import are_words
 from .marks import Mark
 
@@ -20,7 +20,7 @@ _OF_THE_BEST = 0.3  # a part that says less beside the first only makes a label 
 _SURE = 4  # bits over all the members, or odds of sixteen to one
 _TESTABLE = 8  # members; among fewer, even a value that all have could be chance
 _MOST_PARTS, _WIDTH = 4, 48  # what is read at a glance
-_VALUE_WIDTH, _LONGEST_PHRASE = 30, 3
+_PARAGRAPH, _LONGEST_PHRASE = 200, 3  # characters, and words
 _ANSWERS = frozenset(
     ("yes", "true", "false", "none", "other", "unknown", "high", "low")
 )
@@ -36,6 +36,11 @@ def label_for(marks: list[Mark], size: int, central: list[str]) -> str:
         and mark.holders >= max(_FAIR_PART * size, 3)
         and mark.score >= _FAINTEST
     ]
+    marks = _deepest_shared(marks)
+    has_names = any(map(str.isalpha, central[0]))
+    # Few readers know a place by its degrees.
+    if has_names or not all(map(_is_place, marks)):
+        marks = [mark for mark in marks if not _is_place(mark)]
     # Words are rarer than categories and say more, so each is compared with its like.
     best = {are_words(mark.attribute): mark.score for mark in reversed(marks)}
     marks = [m for m in marks if m.score >= _OF_THE_BEST * best[are_words(m.attribute)]]
@@ -47,14 +52,41 @@ def label_for(marks: list[Mark], size: int, central: list[str]) -> str:
         is_bare = all(
             _is_figure(m) and not m.attribute.encoded.is_regions for m in marks
         )
-        has_names = any(map(str.isalpha, central[0]))
-        return (
-            f"{label} ({shortened(central[0], central)})"
-            if is_bare and has_names
-            else label
+        # Nor does one tag that only a few of the members have.
+        is_thin = (
+            label == wording(marks[0])
+            and _is_tag(marks[0])
+            and marks[0].holders < _FAIR_PART * size
         )
-    names = [shortened(name, central) for name in central[:2]]
+        if is_thin:
+            return f"{label}, around {whole(central[0])}"
+        return f"{label} ({whole(central[0])})" if is_bare and has_names else label
+    names = list(map(whole, central[:2]))
     return _joined(names) if size <= 2 else f"around {_joined(names)}"
+
+
+def _is_place(mark: Mark) -> bool:
+    places = mark.attribute.encoded.places
+    return bool(places and places.geographic and mark.attribute.parts)
+
+
+def _is_tag(mark: Mark) -> bool:
+    return mark.attribute.kind != "text"
+
+
+def _deepest_shared(marks: list[Mark]) -> list[Mark]:
+    """Of a path and its ancestors, keep the deepest that most of their holders have."""
+
+    def gives_way(mark: Mark, other: Mark) -> bool:
+        separator = mark.attribute.encoded.separator
+        if separator is None or other.attribute is not mark.attribute:
+            return False
+        if is_below(other.top.value, mark.top.value, separator):
+            return 2 * other.holders > mark.holders
+        is_deeper = is_below(mark.top.value, other.top.value, separator)
+        return is_deeper and 2 * mark.holders <= other.holders
+
+    return [m for m in marks if not any(gives_way(m, other) for other in marks)]
 
 
 def _is_figure(mark: Mark) -> bool:
@@ -105,7 +137,8 @@ def _stems(mark: Mark) -> set[str]:
     """Return what each of a value's words has in common with its other forms."""
     if _is_figure(mark):
         return {wording(mark)}
-    text = mark.top.value[: 4 * _VALUE_WIDTH].casefold()
+    separator, value = mark.attribute.encoded.separator, mark.top.value
+    text = (last_part(value, separator) if separator else value)[:_PARAGRAPH].casefold()
     words = re.findall(r"\w+", text)
     return {
         re.sub(r"(?<=...)(ies|ing|ed|es|e|y|s)$", "", word) for word in words or [text]
@@ -128,21 +161,9 @@ def _phrase(mark: Mark, others: list[Mark]) -> list[Mark]:
     return phrase
 
 
-def shortened(value: object, others: Sequence[object]) -> str:
-    """Cut a long value short, but keep where it parts from others that begin alike."""
-    shown = clipped(value, _VALUE_WIDTH)
-    if not isinstance(value, str) or not shown.endswith("…"):
-        return shown
-    head = value[: _VALUE_WIDTH - 4]
-    alike = [
-        o for o in others if isinstance(o, str) and o.startswith(head) and o != value
-    ]
-    if not alike:
-        return shown
-    parting = max(len(commonprefix([value, other])) for other in alike)  # noqa: RUF071
-    word = value.rfind(" ", max(parting - _VALUE_WIDTH // 3, 0), parting) + 1
-    tail = clipped(value[word or parting - _VALUE_WIDTH // 4 :], 2 * _VALUE_WIDTH // 3)
-    return f"{clipped(value, _VALUE_WIDTH - len(tail) - 1)} {tail}"
+def whole(value: object) -> str:
+    """Show a value on one line. Only what is a paragraph, and no name, is cut."""
+    return clipped(value, _PARAGRAPH)
 
 
 def wording(mark: Mark) -> str:
@@ -151,17 +172,22 @@ def wording(mark: Mark) -> str:
     if attribute.encoded.scale:
         return f"{_field_name(mark)} {value}"
     if attribute.encoded.is_regions:
-        return value if attribute.encoded.places else clipped(value, _WIDTH)
-    shown = shortened(value, attribute.encoded.labels)
+        return whole(value)
+    separator = attribute.encoded.separator
+    shown = whole(last_part(value, separator) if separator else value)
     if attribute.kind == "vector" and not isinstance(value, str):
         return f"column {shown}"
     wordy = (
         isinstance(value, str) and len(shown) > 2 and shown.casefold() not in _ANSWERS
     )
-    if attribute.kind == "text" or (wordy and not any(map(str.isdigit, shown))):
+    if (
+        attribute.kind == "text"
+        or attribute.parts
+        or (wordy and not any(map(str.isdigit, shown)))
+    ):
         return shown
     return f"{_field_name(mark)}: {shown}"
 
 
 def _field_name(mark: Mark) -> str:
-    return TYPE_SUFFIX.sub("", clipped(mark.top.field, _VALUE_WIDTH))
+    return TYPE_SUFFIX.sub("", whole(mark.top.field))

@@ -44,6 +44,12 @@ class Mark(NamedTuple):
     holders: float  # members that have the value
     column: int | None = None  # of the value, if it is a single one
 
+    def for_user(self) -> TopAttribute:
+        """Name the user's own column, where many were joined into one field."""
+        if self.attribute.parts and self.column is not None:
+            return self.top._replace(field=self.top.value, value=1)
+        return self.top
+
 
 _Found = Iterator[tuple[int, Mark]]
 

@@ -124,6 +124,8 @@ def plain_attribute(attribute: Attribute) -> Plain:
         "scale": encoded.scale and asdict(encoded.scale),
         "places": encoded.places and asdict(encoded.places),
         "points": encoded.points,
+        "separator": encoded.separator,
+        "parts": attribute.parts,
         "phrases": None if encoded.phrases is None else plain_matrix(encoded.phrases),
     }
 
@@ -140,6 +142,7 @@ def attribute_from(data: Plain) -> Attribute:
         phrases=data["phrases"] and csr(*data["phrases"]),
         # Without them, as before format 2, the regions stand in.
         points=data.get("points"),
+        separator=data.get("separator"),
     )
     return Attribute(
         data["name"],
@@ -149,4 +152,5 @@ def attribute_from(data: Plain) -> Attribute:
         weight=data["weight"],
         tfidf=data["tfidf"],
         zeros_count=data["zeros_count"],
+        parts=data.get("parts", ()),
     )

@@ -169,10 +169,9 @@ def test_an_interrupted_write_is_undone():
     [
         ("graph.gml", "Read the file first"),
         (Path("graph.gml"), "Read the file first"),
-        (pd.DataFrame({"from": [0], "to": [1]}), "from_pandas_edgelist"),
     ],
 )
-def test_a_path_or_a_table_is_told_how_to_become_a_graph(graph, message):
+def test_a_path_is_told_how_to_become_a_graph(graph, message):
     with pytest.raises(TypeError, match=message):
         cm.content_map(graph)
 

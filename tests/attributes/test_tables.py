@@ -7,6 +7,7 @@ import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from hypothesis import given
 from scipy import sparse
@@ -153,17 +154,9 @@ def test_long_runs_of_marks_are_cut_before_they_are_sorted():
     assert max(map(len, fold(text).split("\N{COMBINING GRAPHEME JOINER}"))) <= 31
 
 
-@pytest.mark.parametrize("library", ["polars", "pyarrow"])
-def test_other_tables_are_told_how_to_convert(library):
-    table = type("Table", (), {"__module__": f"{library}.lib"})()
-    for use in (
-        lambda: cm.content_map(BARBELL, table),
-        lambda: cm.content_map(table),
-        lambda: cm.Category(table),
-        lambda: cm.metrics.purity(table, [0, 1]),
-    ):
-        with pytest.raises(TypeError, match="to_pandas"):
-            use()
+def test_other_tables_are_told_how_to_become_communities():
+    with pytest.raises(TypeError, match="to_pandas"):
+        cm.metrics.purity(pl.Series([0, 1]), [0, 1])
 
 
 ONES = np.broadcast_to(1.0, (3000, 3000))

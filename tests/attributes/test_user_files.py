@@ -74,7 +74,7 @@ def test_air_routes():
     read = {name.partition(":")[0]: kind for name, kind in read.items()}
     assert (read["country"], read["lat"], read["desc"]) == (
         "category",
-        "number",
+        "points",
         "text",
     )
 

@@ -22,6 +22,7 @@ BENCHMARKS = {
     "speed": speed.default_search,
     "peers": speed.from_networkx,
     "loading": speed.loading,
+    "edges": speed.edge_tables,
     "weak": speed.weak_spots,
     "egos": speed.ego_networks,
     "sequential": speed.sequential,
@@ -48,6 +49,7 @@ BENCHMARKS = {
 }
 
 MADE_UP = {
+    "edges",
     "weak",
     "embeddings",
     "million",

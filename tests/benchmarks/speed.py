@@ -164,7 +164,7 @@ def from_networkx():
 
 def read(graph, attribute):
     adapter = adapt(graph)
-    links = adapter.kinds(Wanted("weight"), None)[None].weights
+    links = adapter.kinds(Wanted("weight"))[None].weights
     return read_attributes(attribute, adapter, links)
 
 
@@ -195,6 +195,19 @@ def loading():
                 ]
                 columns[name][f"{library}, {label}"] = f"{np.median(ratios):.2f}"
     print_table("reading ÷ Infomap's loading", columns)
+
+
+def edge_tables():
+    """Five million weighted edges, from a DataFrame to the links of a search."""
+    rng, columns = np.random.default_rng(0), {}
+    ends = rng.integers(500_000, size=(2, 5_000_000))
+    for kind, ids in (("numbers", ends), ("text", np.char.add("n", ends.astype(str)))):
+        table = pd.DataFrame({"source": ids[0], "target": ids[1]})
+        table["weight"] = rng.random(len(table))
+        ours = timed(lambda table=table: adapt(table).kinds(Wanted("weight")))[0]
+        theirs = timed(nx.from_pandas_edgelist, table, edge_attr="weight")[0]
+        columns[f"ids as {kind}"] = {"time": f"{ours / theirs:.2f}"}
+    print_table("reading ÷ nx.from_pandas_edgelist", columns)
 
 
 def neighbour_leiden(points, seed):

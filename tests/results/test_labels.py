@@ -124,13 +124,12 @@ def test_a_label_has_no_filler_no_ids_and_no_word_twice():
     ]
 
 
-def test_long_values_keep_the_part_that_tells_them_apart():
+def test_long_values_are_not_cut():
     unit = "Faculty of Science and Engineering, Department of "
     first, second = labels(
         cm.Category(np.repeat([unit + "Physics", unit + "Geology"], 20))
     )
-    assert (first[-7:], second[-7:]) == ("Physics", "Geology")
-    assert len(first) <= 30
+    assert (first, second) == (unit + "Physics", unit + "Geology")
 
 
 def test_a_field_that_was_left_out_describes_nothing():
