@@ -142,7 +142,7 @@ def read_partition(communities: Any, graph: Adapter, *, complete: bool = True) -
     pairs = read_pairs(communities, complete=complete)
     positions = locate(pairs, graph)
     if (positions < 0).any():
-        raise _stranger(pairs.nodes[int(positions.argmin())], graph.names)
+        raise stranger(pairs.nodes[int(positions.argmin())], graph.names)
     return _modules(positions, pairs.communities, graph, complete=complete)
 
 
@@ -154,7 +154,7 @@ def read_start(communities: Any, graph: Adapter) -> Ints:
     positions = locate(pairs, graph)
     stayed = positions >= 0
     if len(stayed) and graph.nodes and not stayed.any():
-        raise _stranger(pairs.nodes[0], graph.names)
+        raise stranger(pairs.nodes[0], graph.names)
     labels = renumber(pairs.communities[stayed])
     return _modules(positions[stayed], labels, graph, complete=False)
 
@@ -178,7 +178,7 @@ def is_group(value: Any) -> bool:
     return isinstance(value, Iterable) and not single
 
 
-def _stranger(node: Hashable, names: Sequence[Hashable]) -> NotAPartition:
+def stranger(node: Hashable, names: Sequence[Hashable]) -> NotAPartition:
     example = f", whose nodes look like {short(names[0])}" if names else ""
     return NotAPartition(
         f"{short(node)} is not a node of the graph{example}. "

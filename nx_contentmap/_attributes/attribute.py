@@ -74,7 +74,7 @@ class Attribute:
             return ~np.isnan(encoded.points[:, 0])
         return np.diff(encoded.amounts.indptr) > 0
 
-    @property
+    @cached_property
     def is_dense(self) -> bool:
         """Whether nearly all nodes have some of every value, as in a topic model."""
         amounts = self.encoded.amounts

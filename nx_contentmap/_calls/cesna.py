@@ -200,7 +200,7 @@ def _fit(
     with one_warning(), progress_bar(run.progress, "Fitting", None):
         weights = graph.kinds(Wanted(reading.weight))[None].weights
         fields, aside = read_attributes(attributes, graph, weights, zeros_count=True)
-        titles = read_titles(graph, attributes, reading.node_names)
+        titles, title_column = read_titles(graph, attributes, reading.node_names)
         _check_attribute_options(bool(fields), alphas, penalties)
         links = binary_links(
             weights,
@@ -226,7 +226,15 @@ def _fit(
         )
     _warn_if_most_are_left_out(fit.strengths, links)
     return Affiliations(
-        graph.nodes, graph.names, links, fields, values, fit, titles, aside
+        graph.nodes,
+        graph.names,
+        links,
+        fields,
+        values,
+        fit,
+        titles,
+        aside,
+        title_column,
     )
 
 

@@ -2,15 +2,24 @@
 
 from collections.abc import Hashable, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
+from .._adapters import Adapter
 from .._adapters.partitions import is_group
+from .._adapters.paths import read_paths
+from .._engine.constraints import Constraints
+from .._inputs.problem import Problem
 from .._results.hierarchy import Hierarchy
 from .._search.preparing import with_kinds_refitted
-from .._search.tree.plan import find_tree
+from .._search.tree.plan import find_tree, tree_from
+from .._search.tree.updating import placed_tree
+from .._search.trials import Trials
 from .._support import checks
-from .._support.arrays import largest_first
+from .._support.arrays import Ints, largest_first
 from .._support.checks import Count, Seed
 from .._support.errors import one_warning, short
 from .._support.progress import progress_bar
@@ -18,9 +27,10 @@ from .advice import (
     note_disagreement,
     warn_if_by_chance,
     warn_if_no_structure,
+    warn_of_minus_one,
     with_fields_left_out,
 )
-from .parameters import with_parameters
+from .parameters import with_advice, with_parameters
 from .reading import (
     Reading,
     Teleportation,
@@ -29,6 +39,12 @@ from .reading import (
     read_problem,
 )
 from .request import RunOptions, limits_of, size_constraints
+
+_NOT_TAKEN = {
+    "community_attribute": "Call annotate(G, name) on the tree, or on a level.",
+    "method": "Leave it out, or call content_map for one level of communities.",
+    "regularized": "A tree is always regularized. Leave it out, or call content_map.",
+}
 
 
 @with_parameters("""
@@ -42,7 +58,15 @@ from .request import RunOptions, limits_of, size_constraints
         The fewest nodes that a community may have, on any level.
     max_size : int, optional
         The most nodes that a community may have on the last level.
+    fixed : Hierarchy, or mapping from node to path, optional
+        A tree to keep. Its nodes stay where they are, and all others join paths that
+        it has. A path is a tuple such as (1, 4), or text such as "1:4". The table from
+        a tree's `to_frame` works too. `Hierarchy.match` gives the earlier numbers.
+    initial_partition : Hierarchy, or mapping from node to path, optional
+        A tree to start from, in the same forms. A node moves where the evidence for it
+        is clear, new communities may form, and the leaves may be split further.
 """)
+@with_advice(_NOT_TAKEN)
 def content_map_hierarchy(
     G: Any,
     attributes: Any = None,
@@ -62,6 +86,8 @@ def content_map_hierarchy(
     min_size: int = 1,
     max_size: int | None = None,
     connected: bool = False,
+    fixed: Any = None,
+    initial_partition: Any = None,
     num_trials: int = 1,
     seed: Seed = None,
     executor: Executor | None = None,
@@ -117,34 +143,110 @@ def content_map_hierarchy(
     constraints = size_constraints(min_size, max_size, connected)
     counts = _counts(num_communities, len(graph.nodes))
     trials, common = run.trials()
+    given = _given_tree(graph, fixed, initial_partition, counts, constraints)
     with one_warning(), progress_bar(run.progress, "Searching", trials.number):
         problem = read_problem(graph, attributes, reading, signed=True)
         factor = check_content_weight(
             problem, 1 if content_weight is None else content_weight
         )
         problem = with_kinds_refitted(problem, factor, counts)
-        levels, plan = find_tree(problem, factor, counts, constraints, trials)
-        problem = with_fields_left_out(problem, factor)
-        if plan.embedder and plan.grouping:
-            if not isinstance(counts, int | list):
-                warn_if_no_structure(
-                    plan.grouping.penalized_gain, plan.embedder.likelihood
-                )
-            note_disagreement(plan.embedder.likelihood, levels[0])
+        if given is None:
+            levels, how = _searched(problem, factor, counts, constraints, trials)
+        elif fixed is None:
+            ends = isinstance(counts, list)
+            levels = tree_from(problem, factor, given, constraints, trials, ends=ends)
+            how = _how("updated_tree", problem, factor, counts)
         else:
-            warn_if_by_chance(levels[0], problem.likelihood)
+            rng = np.random.default_rng(trials.seed)
+            levels = placed_tree(problem.search_likelihood(factor), given, rng)
+            problem, how = (
+                problem.with_fixed(given),
+                _how("fixed_tree", problem, factor, counts),
+            )
+        problem = with_fields_left_out(problem, factor)
     settings = {
-        "search": plan.search,
+        **how,
         **common,
+        "auto": not isinstance(counts, int | list),
+        "content_weight": factor,
+        **limits_of(constraints),
+        "num_fixed": 0 if problem.fixed is None else int((problem.fixed[0] >= 0).sum()),
+        **reading.settings(problem),
+    }
+    if given is None:
+        levels = list(map(largest_first, levels))
+    else:  # among equals the given order holds, so that a rebuilt tree has its numbers
+        levels = [
+            np.argsort(-np.bincount(m), kind="stable").argsort()[m] for m in levels
+        ]
+    return Hierarchy(problem, levels, factor, settings)
+
+
+def _searched(
+    problem: Problem,
+    factor: float,
+    counts: Count | list[int] | None,
+    constraints: Constraints,
+    trials: Trials,
+) -> tuple[list[Ints], dict[str, Any]]:
+    """Return a new tree and the settings that the search chose, and warn of doubts."""
+    levels, plan = find_tree(problem, factor, counts, constraints, trials)
+    if plan.embedder and plan.grouping:
+        if not isinstance(counts, int | list):
+            warn_if_no_structure(plan.grouping.penalized_gain, plan.embedder.likelihood)
+        note_disagreement(plan.embedder.likelihood, levels[0])
+    else:
+        warn_if_by_chance(levels[0], problem.likelihood)
+    return levels, {
+        "search": plan.search,
         "num_communities": tuple(plan.counts)
         if plan.ends
         else next(iter(plan.counts), None),
-        "content_weight": factor,
         "attributes_as": plan.embedder and plan.embedder.likelihood.role,
-        **limits_of(constraints),
-        **reading.settings(problem),
     }
-    return Hierarchy(problem, list(map(largest_first, levels)), factor, settings)
+
+
+def _how(search: str, problem: Problem, factor: float, counts: Any) -> dict[str, Any]:
+    return {
+        "search": search,
+        "num_communities": tuple(counts) if isinstance(counts, list) else counts,
+        "attributes_as": problem.search_likelihood(factor).role,
+    }
+
+
+def _given_tree(
+    graph: Adapter,
+    fixed: Any,
+    start: Any,
+    counts: Count | list[int] | None,
+    constraints: Constraints,
+) -> Ints | None:
+    """Return levels × nodes of `fixed` or `initial_partition`, if it has a node."""
+    if fixed is not None and start is not None:
+        raise ValueError(
+            "A tree takes either fixed or initial_partition. Pass fixed to keep the "
+            "paths, or initial_partition to let them change."
+        )
+    if fixed is None and start is None:
+        return None
+    option = "initial_partition" if fixed is None else "fixed"
+    levels = read_paths(start if fixed is None else fixed, graph).levels
+    if not (known := levels[0] >= 0).any():
+        return None
+    limits = constraints if start is None else replace(constraints, max_size=None)
+    if described := limits.describe():
+        raise ValueError(
+            f"The communities of {option} may not meet {described}. Leave out one or "
+            "the other."
+        )
+    has = [len(np.unique(level[known])) for level in levels]
+    if counts not in (None, "auto", has[0], has):
+        raise ValueError(
+            f"{option} has {has} communities on its levels, and num_communities is "
+            f"{counts}. Leave out one or the other."
+        )
+    warn_of_minus_one(fixed)
+    return levels
 
 
 def _counts(value: Any, nodes: int) -> Count | list[int] | None:

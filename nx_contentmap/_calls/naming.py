@@ -92,8 +92,10 @@ def per_node(option: str, given: Any, graph: Adapter) -> list[Any]:
     return graph.column(given)
 
 
-def read_titles(graph: Adapter, attributes: Any, node_names: Any) -> list[str] | None:
-    """Return the nodes' titles, or None if they are the nodes themselves."""
+def read_titles(
+    graph: Adapter, attributes: Any, node_names: Any
+) -> tuple[list[str] | None, Hashable]:
+    """Return the nodes' titles and their column. None means the nodes themselves."""
     columns = _columns(graph, attributes)
     if node_names is not None:
         is_name = isinstance(node_names, str) and node_names in columns
@@ -102,13 +104,16 @@ def read_titles(graph: Adapter, attributes: Any, node_names: Any) -> list[str] |
             if is_name
             else per_node("node_names", node_names, graph)
         )
-        return _titles(_texts(values), graph)
+        column = getattr(node_names, "name", node_names)
+        return _titles(_texts(values), graph), column if isinstance(
+            column, str | int
+        ) else None
     spellings = {name: spelled(name) for name in columns}
     for usual in _USUAL_NAMES:
         for name in (name for name in columns if spellings[name] == usual):
             texts = _texts(columns[name]())
             if _mostly_differ(texts) and (titles := _titles(texts, graph)):
-                return titles
+                return titles, name
     if columns and not _are_names(list(graph.names[:_SAMPLE])):
         for name in sorted(columns, key=lambda n: not spellings[n].endswith("name")):
             values = columns[name]()
@@ -116,8 +121,8 @@ def read_titles(graph: Adapter, attributes: Any, node_names: Any) -> list[str] |
             if _are_names(sample, called_so=spellings[name].endswith("name")) and (
                 _mostly_differ(texts := _texts(values))
             ):
-                return _titles(texts, graph)
-    return None
+                return _titles(texts, graph), name
+    return None, None
 
 
 def _columns(

@@ -4,7 +4,8 @@ import inspect
 import re
 import textwrap
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 Call = TypeVar("Call", bound=Callable[..., Any])
 
@@ -105,6 +106,21 @@ def with_parameters(own: str = "") -> Callable[[Call], Call]:
         return call
 
     return fill
+
+
+def with_advice(not_taken: dict[str, str]) -> Callable[[Call], Call]:
+    """Answer the options of other calls with what to do in this one."""
+
+    def guard(call: Call) -> Call:
+        @wraps(call)
+        def guarded(*args: Any, **options: Any) -> Any:
+            for name in not_taken.keys() & options.keys():
+                raise TypeError(f"{call.__name__} takes no {name}. {not_taken[name]}")
+            return call(*args, **options)
+
+        return cast(Call, guarded)
+
+    return guard
 
 
 def _entries(text: str) -> dict[str, str]:

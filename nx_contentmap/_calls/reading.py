@@ -102,6 +102,7 @@ def read_problem(
         raise ValueError("tfidf=True has no content to weigh. Pass attributes too.")
     if None in read and weights is read[None].weights:
         kinds = []
+    titles, title_column = read_titles(graph, attributes, reading.node_names)
     # A matrix's arrays are the user's own, and the result must not change with them.
     return Problem(
         graph.nodes,
@@ -109,10 +110,13 @@ def read_problem(
         flow_network(weights, walk),
         fields,
         weights.copy() if directed else None,
-        read_titles(graph, attributes, reading.node_names),
+        titles,
         [kind._replace(weights=kind.weights.copy()) for kind in kinds],
         _batches(graph, reading.batch, bool(fields or aside)),
         aside,
+        edges=None if directed or kinds else weights.copy(),
+        walk=walk,
+        title_column=title_column,
     )
 
 

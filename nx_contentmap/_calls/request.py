@@ -165,6 +165,8 @@ def run_search(
     if len(found) == 1:
         warn_of_sizes(problem, modules, task.objective, task.constraints)
     results = []
+    if constraints.fixed is not None:
+        problem = problem.with_fixed(constraints.fixed[None])
     for (modules, task), weight in zip(found, weights, strict=True):
         role = task.embedder.likelihood.role if choice.is_regularized else None
         settings = {
@@ -172,6 +174,7 @@ def run_search(
             **common,
             "regularized": choice.is_regularized,
             "num_communities": task.constraints.count,
+            "auto": auto,
             "content_weight": 1.0
             if weight is None and choice.is_regularized
             else task.objective.content_weight,

@@ -29,6 +29,18 @@ def page(title: str, headline: str, communities: str, *tables: str) -> str:
     )
 
 
+def quality_line(
+    modularity: float, drivers: list[tuple[Hashable, float]], of: str = ""
+) -> str:
+    line = f"Modularity{of} {modularity:z.2f}."
+    if drivers:
+        named = (
+            f"{_text(name)} ({percent(part)})" for name, part in drivers[:_MOST_TRAITS]
+        )
+        line += f" Among the attributes, driven by {', '.join(named)}."
+    return f"<div {_FAINT}>{line}</div>"
+
+
 def communities_table(view: View) -> str:
     cards = view.cards(np.arange(min(len(view.sizes), _MOST_ROWS)))
     has_traits = any(card.traits for card in cards)

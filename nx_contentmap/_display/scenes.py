@@ -84,7 +84,7 @@ def community_map(view: View) -> Scene:
 
 def placed_nodes(view: View, pos: Any) -> Scene:
     """Put each node where the user says. Nodes that have no place are not drawn."""
-    positions, places = _read_places(view, pos)
+    positions, places = read_places(view, pos)
     known = (positions >= 0) & np.isfinite(places).all(axis=1)
     if len(view.flow) and not known.any():
         raise ValueError(
@@ -96,7 +96,7 @@ def placed_nodes(view: View, pos: Any) -> Scene:
     return Scene(nodes, places, communities, _middles(view, nodes, places, communities))
 
 
-def _read_places(view: View, pos: Any) -> tuple[Ints, Floats]:
+def read_places(view: View, pos: Any) -> tuple[Ints, Floats]:
     positions: Ints = np.arange(len(view.flow))
     try:
         if is_table(pos):

@@ -4,12 +4,15 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from .._adapters.base import Links
 from .._attributes.attribute import Aside, Attribute
 from .._objectives.content import Content
+from .._objectives.flow import Walk, without_loops
 from .._objectives.layer import Layer
 from .._objectives.likelihood import JointLikelihood
 from .._objectives.network import Network
@@ -32,6 +35,21 @@ class Problem:
     batches: Ints | None = None  # the sample that each node came from
     set_aside: Sequence[Aside] = ()  # columns of a whole table that are not used
     left_out: Sequence[Hashable] = ()  # the attributes that the search did without
+    edges: Sparse | None = None  # the links' weights, if neither of the above has them
+    walk: Walk | None = None  # None in a result that was stored before format 3
+    fixed: Ints | None = None  # the labels that were given: a row for each level
+    title_column: Hashable = None
+
+    @cached_property
+    def weights(self) -> Links:
+        """The links in the user's own weights. An old result has only their flow."""
+        directed = self.arcs is not None
+        if self.kinds:
+            return Links(sum(kind.weights for kind in self.kinds), directed)
+        own = self.arcs if directed else self.edges
+        return Links(
+            without_loops(self.network.links) if own is None else own, directed
+        )
 
     @cached_property
     def likelihood(self) -> JointLikelihood:
@@ -52,8 +70,16 @@ class Problem:
     def after_search(self, content_weight: float) -> "Problem":
         """Record what a regularized search at this weight has left out."""
         pairs = zip(self.attributes, self.used(content_weight), strict=True)
-        problem = replace(self, left_out=[a.name for a, used in pairs if not used])
-        vars(problem)["likelihood"] = self.likelihood
+        return self._with(left_out=[a.name for a, used in pairs if not used])
+
+    def with_fixed(self, labels: Ints) -> "Problem":
+        return self._with(fixed=labels)
+
+    def _with(self, **records: Any) -> "Problem":
+        """Change what the likelihood does not depend on, and keep the likelihood."""
+        problem = replace(self, **records)
+        if "likelihood" in vars(self):
+            vars(problem)["likelihood"] = self.likelihood
         return problem
 
     def search_likelihood(self, content_weight: float) -> JointLikelihood:

@@ -12,7 +12,8 @@ from .._adapters.base import Nodes, node_sets
 from .._adapters.partitions import Pairs, pairs_of
 from .._attributes.attribute import Aside, Attribute
 from .._display import html
-from .._display.cards import View, counted
+from .._display.cards import Card, View, counted
+from .._display.report.subject import Level, Subject
 from .._overlap.cover import belonging, strongest
 from .._overlap.selection import Fit, Setting
 from .._support import checks
@@ -21,6 +22,7 @@ from .._support.extras import node_frame
 from .describing import Describer
 from .explain import FieldSummary, TopAttribute, summarise, summarise_aside
 from .frozen import FrozenDict, Immutable, read_only
+from .reported import Reported, Shareable
 from .shown import Shown
 from .stored import (
     Plain,
@@ -32,7 +34,7 @@ from .stored import (
 )
 
 
-class Affiliations(Immutable, Stored, Shown):
+class Affiliations(Immutable, Stored, Shown, Reported):
     """Overlapping communities with their explanation, as `cesna` returns them.
 
     It is immutable, and keeps no reference to the graph. Communities are numbered
@@ -56,6 +58,8 @@ class Affiliations(Immutable, Stored, Shown):
     _fit: Fit
     _titles: Sequence[str] | None
     _set_aside: Sequence[Aside]
+    _title_column: Hashable
+    _stored_labels: Sequence[str]
 
     def __init__(
         self,
@@ -67,6 +71,8 @@ class Affiliations(Immutable, Stored, Shown):
         fit: Fit,
         titles: Sequence[str] | None = None,
         set_aside: Sequence[Aside] = (),
+        title_column: Hashable = None,
+        labels: Sequence[str] = (),
     ) -> None:
         order = (-belonging(fit.strengths).sum(axis=0)).argsort(kind="stable")
         fit = fit._replace(
@@ -81,6 +87,8 @@ class Affiliations(Immutable, Stored, Shown):
             _fit=fit,
             _titles=titles,
             _set_aside=set_aside,
+            _title_column=title_column,
+            _stored_labels=labels,
         )
 
     @property
@@ -236,6 +244,8 @@ class Affiliations(Immutable, Stored, Shown):
             "values": self._values,
             "setting": tuple(self._fit.setting),
             "fit": self._fit[1:],
+            "title_column": self._title_column,
+            "labels": self._describer().all_labels(),
         }
 
     @classmethod
@@ -249,6 +259,45 @@ class Affiliations(Immutable, Stored, Shown):
             Fit(Setting(*data["setting"]), *data["fit"]),
             data["titles"],
             set_aside_from(data),
+            data.get("title_column"),
+            data.get("labels", ()),
+        )
+
+    def _subject(self, hidden: frozenset[Hashable]) -> Subject:
+        """A node is drawn in its strongest community, or among those that have none."""
+        shareable = Shareable(
+            self._attributes, self._set_aside, self._title_column, hidden
+        )
+        view = shareable.describer(self._describer(), {}).view(
+            self._links, overlapping=True
+        )
+        count, alone = self.strengths.shape[1], self._counts == 0
+        cards = view.cards(np.arange(count))
+        cards.append(Card(-1, "in no community", int(alone.sum()), 0, [], []))
+        homes = np.column_stack([self.strengths, np.where(alone, np.inf, -1)]).argmax(
+            axis=1
+        )
+        # Or else a community whose members all have a stronger one would not be drawn.
+        for number in np.setdiff1d(np.arange(count), homes).tolist():
+            homes[view.central(number, 1)] = number
+        members = sparse.vstack(
+            [view.members, sparse.csr_array(alone[None] * 1.0)], "csr"
+        )
+        method = [
+            "The communities may overlap. They were fitted with CESNA, a model in "
+            "which nodes that share more communities are more likely to be linked.",
+            "A node is drawn in its strongest community, and is listed in all of its "
+            "own.",
+        ]
+        level = Level(homes, sparse.csr_array(members), cards)
+        return Subject(
+            view,
+            [level],
+            self._links,
+            shareable.attributes,
+            None,
+            method,
+            shareable.columns(),
         )
 
     def _headline(self) -> str:
@@ -290,6 +339,7 @@ class Affiliations(Immutable, Stored, Shown):
             ratio(np.diff(self._links.indptr), self._links.nnz),
             members,
             self.strengths[members.indices, entry_rows(members)],
+            labels=dict(enumerate(self._stored_labels)),
         )
 
     def _view(self) -> View:

@@ -1,34 +1,37 @@
 """A partition that explains itself."""
 
-from collections.abc import Hashable, Mapping
-from dataclasses import replace
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from .._adapters import annotate
-from .._adapters.base import Nodes, node_sets
+from .._adapters.base import node_sets
 from .._adapters.partitions import Pairs, pairs_of
 from .._display import html
 from .._display.cards import View, counted
+from .._display.report.subject import Level, Ratings, Subject
 from .._inputs.problem import Problem
-from .._inputs.selection import FORCING_WEIGHT
 from .._objectives.codelength import Terms, link_terms
-from .._objectives.likelihood import JointLikelihood
 from .._search.confidence import confidence
 from .._support import checks
-from .._support.arrays import Floats, Ints, label_count, members
+from .._support.arrays import Floats, Ints, keep_entries, label_count, members
+from .._support.errors import short
 from .._support.extras import node_frame
-from .describing import Describer
+from .describing import Describer, nested_cards
+from .diagnostics import Diagnosed
 from .explain import FieldSummary, TopAttribute, summarise, summarise_aside
 from .frozen import FrozenDict, Immutable
+from .kept import Kept, UnknownCommunity, checked_labels
 from .matching import matched_labels
+from .reported import Reported, Shareable, method_of
 from .shown import Shown
 from .stored import Plain, Stored, plain_problem, problem_from, unknown_settings
 
 
-class ContentMap(Immutable, Stored, Shown):
+class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
     """Communities with their explanation, as `content_map` returns them.
 
     It is immutable, and keeps no reference to the graph. Communities are numbered
@@ -47,10 +50,7 @@ class ContentMap(Immutable, Stored, Shown):
     (1, 0.167, 0.0)
     """
 
-    _problem: Problem
-    _modules: Ints
-    _content_weight: float
-    _settings: Mapping[str, Any]
+    _kept: Kept
 
     def __init__(
         self,
@@ -58,12 +58,14 @@ class ContentMap(Immutable, Stored, Shown):
         modules: Ints,
         content_weight: float,
         settings: Mapping[str, Any] | None = None,
+        kept: Kept | None = None,
     ) -> None:
         vars(self).update(
             _problem=problem,
             _modules=modules,
             _content_weight=content_weight,
             _settings=FrozenDict(settings or unknown_settings(problem)),
+            _kept=kept or Kept(),
         )
 
     @property
@@ -140,7 +142,7 @@ class ContentMap(Immutable, Stored, Shown):
         """Each kind of link's part of all the links' weight. Empty without layers.
 
         The parts sum to 1. A kind gets more, the more links it has and the better they
-        agree with the other links. They do not depend on the seed or the communities.
+        agree with the other links. They do not depend on the seed.
         """
         kinds = self._problem.kinds
         return FrozenDict((k.name, k.share) for k in kinds if k.name is not None)
@@ -154,6 +156,8 @@ class ContentMap(Immutable, Stored, Shown):
         set aside is not tested, and has 0. Columns that were read as one field, such as
         a latitude and a longitude, all have the relevance of that field.
         """
+        if self._kept.relevance is not None:
+            return FrozenDict(self._kept.relevance)
         tests = zip(
             self._problem.attributes, self._problem.likelihood.relevances, strict=True
         )
@@ -166,8 +170,8 @@ class ContentMap(Immutable, Stored, Shown):
 
         It is 0 where another community explains the node's links and attributes at
         least as well. It is near 1 where its own explains them far better, and the
-        nodes around it agree. Use it to rank nodes: it is not the probability that a
-        node is placed rightly.
+        nodes around it agree. Use it to rank nodes. For probabilities, see
+        `probabilities`.
         """
         values = self._confidence.tolist()
         return FrozenDict(zip(self._problem.nodes, values, strict=True))
@@ -240,12 +244,71 @@ class ContentMap(Immutable, Stored, Shown):
         """
         annotate(G, name, self._nodes, self._modules.tolist())
 
-    def to_frame(self) -> Any:
+    def with_labels(self, labels: Mapping[int, str]) -> "ContentMap":
+        """Return the same result, with your own labels for some communities.
+
+        Its tables, pictures, explanations and reports use them, and so does a pickle.
+
+        Parameters
+        ----------
+        labels : mapping from community number to str
+
+        Examples
+        --------
+        >>> result = cm.content_map(nx.barbell_graph(3, 0), seed=0)
+        >>> result.with_labels({0: "West", 1: "East"}).summary()["label"].tolist()
+        ['West', 'East']
+        """
+        pairs = checked_labels(labels)
+        for number, _ in pairs:
+            if not isinstance(number, Integral) or int(number) not in range(
+                self._count
+            ):
+                raise UnknownCommunity(
+                    f"There is no community {short(number)}. They are numbered from 0 "
+                    f"to {self._count - 1}."
+                )
+        return self._relabelled({int(number): label for number, label in pairs})
+
+    def summary(self, details: bool = False) -> Any:
+        """Return a pandas DataFrame with a row per community.
+
+        The columns are a short `label`, the `size`, the share of the `flow`, the
+        `top_attributes` and the `central_members`. An entry such as "jazz (80% vs 10%)"
+        says that 80% of the community has the value, and 10% of all nodes.
+
+        Parameters
+        ----------
+        details : bool, default False
+            Add `inside`, the share of the members' link weight that stays in the
+            community; `conductance`, as in NetworkX; `pieces`, its number of connected
+            parts; `nearest`, up to three communities that it has the most link weight
+            with; and `bridges`, the member with the most of that weight for each.
+
+        Examples
+        --------
+        >>> table = cm.content_map(nx.barbell_graph(3, 0), seed=0).summary(details=True)
+        >>> table.loc[0, ["pieces", "nearest", "bridges"]].to_dict()
+        {'pieces': 1, 'nearest': (1,), 'bridges': '2'}
+        """
+        checks.flag("details", details)
+        table = super().summary()
+        return table.assign(**self._community_details()) if details else table
+
+    def to_frame(self, details: bool = False) -> Any:
         """Return a DataFrame with each node's `community`, `flow` and `confidence`.
 
         It is indexed as a DataFrame of attributes would be: by node, or by vertex
         name on an igraph graph that has names. If the nodes have other names (see
         `node_names`), those are the column `node_name`.
+
+        Parameters
+        ----------
+        details : bool, default False
+            Add the community's `label`; `inside`, the share of the node's link weight
+            that stays in it; `runner_up`, the next likeliest community; and `surprise`,
+            the bits by which the node's own values fit worse where its links put it
+            than where they fit best. Wrong values tend to be the most surprising.
 
         Examples
         --------
@@ -258,6 +321,9 @@ class ContentMap(Immutable, Stored, Shown):
             "confidence": self._confidence,
             **self._describer().node_columns(),
         }
+        checks.flag("details", details)
+        if details:
+            columns |= self._node_details(self._labels)
         return node_frame(self._problem.names, columns)
 
     def __repr__(self) -> str:
@@ -272,7 +338,8 @@ class ContentMap(Immutable, Stored, Shown):
         return html.page(
             "ContentMap",
             self._headline(),
-            html.communities_table(self._view()),
+            html.quality_line(self.modularity, self._drivers())
+            + html.communities_table(self._view()),
             html.fields_table(attributes, self._problem.set_aside, self.relevance),
             html.layers_table(self.layer_weights),
             html.bits_table(self._one_module.terms, self.terms, weight),
@@ -281,9 +348,22 @@ class ContentMap(Immutable, Stored, Shown):
     def _pairs(self) -> Pairs:
         return pairs_of(self._nodes, np.arange(len(self._modules)), self._modules)
 
-    @property
-    def _nodes(self) -> Nodes:
-        return Nodes(self._problem.nodes, self._problem.names)
+    def _subject(self, hidden: frozenset[Hashable]) -> Subject:
+        return subject_of([self], hidden)
+
+    def _relabelled(self, labels: Mapping[int, str]) -> "ContentMap":
+        found = self._problem, self._modules, self._content_weight, self._settings
+        return ContentMap(*found, self._kept.relabelled(labels))
+
+    def _as_shown(self, labels_in_tree: Sequence[str] = ()) -> Plain:
+        """Return what a later release might work out otherwise, as `Kept` has it."""
+        return {
+            "labels": dict(enumerate(self._labels)),
+            "labels_in_tree": dict(enumerate(labels_in_tree)),
+            "confidence": self._confidence,
+            "relevance": dict(self.relevance),
+            "own": dict(self._kept.own),
+        }
 
     def _to_plain(self) -> Plain:
         return {
@@ -291,6 +371,7 @@ class ContentMap(Immutable, Stored, Shown):
             "modules": self._modules,
             "weight": self._content_weight,
             "settings": dict(self._settings),
+            "kept": self._as_shown(),
         }
 
     @classmethod
@@ -300,6 +381,7 @@ class ContentMap(Immutable, Stored, Shown):
             data["modules"],
             data["weight"],
             data.get("settings"),
+            Kept(**data.get("kept", {})),
         )
 
     def _headline(self) -> str:
@@ -320,19 +402,9 @@ class ContentMap(Immutable, Stored, Shown):
         return ContentMap(self._problem, together, self.content_weight)
 
     @cached_property
-    def _likelihood(self) -> JointLikelihood:
-        """The model by which nodes are rated: that of the search, if it had one."""
-        weight = self._settings.get("content_weight", self.content_weight)
-        if not self._settings.get("attributes_as") and weight < FORCING_WEIGHT:
-            weight = float(weight > 0)
-        likelihood = self._problem.search_likelihood(weight)
-        if likelihood.batches is not None:
-            return likelihood.in_batches(likelihood.batches, self._modules)
-        as_prior = self._settings.get("attributes_as") == "prior"
-        return replace(likelihood, as_prior=as_prior).share_cache(likelihood)
-
-    @cached_property
     def _confidence(self) -> Floats:
+        if self._kept.confidence is not None:
+            return self._kept.confidence
         return confidence(self._likelihood, self._modules)
 
     def _describer(self, above: Ints | None = None) -> Describer:
@@ -346,7 +418,46 @@ class ContentMap(Immutable, Stored, Shown):
             belonging,
             flow[belonging.indices],
             above,
+            self._kept.labels if above is None else self._kept.labels_in_tree,
         )
 
     def _view(self, above: Ints | None = None) -> View:
         return self._describer(above).view(self._problem.network.links)
+
+
+def subject_of(levels: Sequence[ContentMap], hidden: frozenset[Hashable]) -> Subject:
+    """Return what the report of one level shows, or that of a tree's levels."""
+    top, last, problem = levels[0], levels[-1], levels[0]._problem
+    shareable = Shareable(
+        problem.attributes, problem.set_aside, problem.title_column, hidden
+    )
+    above: list[Ints | None] = [None, *(level._modules for level in levels)]
+    views = [
+        shareable.describer(level._describer(parents), level._kept.own).view(
+            problem.network.links
+        )
+        for level, parents in zip(levels, above, strict=False)
+    ]
+    modules, links = [level._modules for level in levels], top._structure.ends
+    return Subject(
+        views[0],
+        list(
+            map(
+                Level,
+                modules,
+                (view.members for view in views),
+                nested_cards(views, modules),
+            )
+        ),
+        keep_entries(links, links.data > 0),
+        shareable.attributes,
+        Ratings(
+            last._confidence, last._posterior.probabilities[:, 0], *last._runners_up
+        ),
+        method_of(
+            top.settings,
+            len(problem.attributes) > len(problem.left_out),
+            top.modularity,
+        ),
+        shareable.columns(problem.left_out),
+    )

@@ -1,7 +1,7 @@
 """From a result's communities to the cards that tables and pictures show."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from .._adapters.base import Nodes
 from .._attributes.attribute import Attribute
 from .._display.cards import Card, Trait, View
-from .._support.arrays import Floats, Ints, Sparse, members
+from .._support.arrays import Floats, Ints, Sparse, members, per_group
 from .._support.extras import require
 from .explain import TopAttribute
 from .labels import label_for, whole, wording
@@ -29,6 +29,9 @@ class Describer:
     members: Sparse  # communities × nodes, of ones
     centrality: Floats  # for each entry of `members`
     above: Ints | None = None  # each node's community one level up, to compare with
+    labels: Mapping[int, str] | None = (
+        None  # those that were stored, or set by the user
+    )
 
     def title(self, node: int) -> str:
         return str(self.nodes.names[node]) if self.titles is None else self.titles[node]
@@ -56,7 +59,19 @@ class Describer:
             ]
             label = label_for(marks, size, central)
             cards.append(Card(number, label, size, flow, traits, central))
-        return _told_apart(cards, self._parents(rows).tolist())
+        cards, given = (
+            _told_apart(cards, self._parents(rows).tolist()),
+            self.labels or {},
+        )
+        return [
+            card._replace(label=given.get(card.number, card.label)) for card in cards
+        ]
+
+    def all_labels(self) -> list[str]:
+        count, given = self.members.shape[0], self.labels or {}
+        if len(given) == count:
+            return [given[number] for number in range(count)]
+        return [card.label for card in self.cards(np.arange(count))]
 
     def view(self, links: Sparse, *, overlapping: bool = False) -> View:
         return View(
@@ -98,6 +113,23 @@ def _told_apart(cards: list[Card], parents: list[int]) -> list[Card]:
         else card
         for key, card in zip(keys, cards, strict=True)
     ]
+
+
+def nested_cards(views: Sequence[View], modules: Sequence[Ints]) -> list[list[Card]]:
+    """Return each level's cards. A community that is not split keeps the one it had."""
+    levels: list[list[Card]] = []
+    for level, view in enumerate(views):
+        cards, sizes = {}, view.sizes
+        parents = (
+            per_group(modules[level - 1], modules[level]).tolist() if level else []
+        )
+        for number, parent in enumerate(parents):
+            if levels[-1][parent].size == sizes[number]:
+                cards[number] = levels[-1][parent]._replace(number=number)
+        new = np.setdiff1d(np.arange(len(sizes)), list(cards))
+        cards |= {card.number: card for card in view.cards(new)}
+        levels.append(sorted(cards.values(), key=lambda card: card.number))
+    return levels
 
 
 def summary_frame(cards: list[Card]) -> Any:

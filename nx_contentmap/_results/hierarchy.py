@@ -2,16 +2,18 @@
 
 import os
 from collections.abc import Hashable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any, overload
-
-import numpy as np
 
 from .._adapters import annotate
 from .._adapters.partitions import Pairs
 from .._display import html
 from .._display.cards import Card, View, counted, outline
 from .._display.explorer import explore
+from .._display.report.subject import Subject
 from .._display.text import tree_text
 from .._inputs.problem import Problem
 from .._objectives.multilevel import tree_bits
@@ -19,10 +21,15 @@ from .._support import checks
 from .._support.arrays import Ints, per_group
 from .._support.errors import NotAPartition, one_warning
 from .._support.extras import node_frame, require
-from .content_map import ContentMap
-from .describing import summary_frame
+from .content_map import ContentMap, subject_of
+from .describing import nested_cards, summary_frame
 from .explain import FieldSummary
 from .frozen import FrozenDict, Immutable
+from .kept import Kept, labels_by_level
+from .matching import matched_paths
+from .reasons import Explanation
+from .reported import Reported
+from .stability import Stability, stabilities
 from .stored import Plain, Stored, plain_problem, problem_from
 from .tree_file import write_tree
 
@@ -31,7 +38,7 @@ _PRINTED, _UNFOLDED = (60, 15), (300, 30)
 _DRAWN_NODES = 1000  # a larger network is drawn as a map of its communities
 
 
-class Hierarchy(Immutable, Stored, Sequence[ContentMap]):
+class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
     """A `ContentMap` for each level, coarsest first, from `content_map_hierarchy`.
 
     Each level covers every node, and splits some communities of the level before. A
@@ -56,9 +63,11 @@ class Hierarchy(Immutable, Stored, Sequence[ContentMap]):
         levels: list[Ints],
         content_weight: float,
         settings: Mapping[str, Any] | None = None,
+        kept: Sequence[Kept] = (),
     ) -> None:
         maps = (
-            ContentMap(problem, modules, content_weight, settings) for modules in levels
+            ContentMap(problem, modules, content_weight, settings, own)
+            for modules, own in zip_longest(levels, kept)
         )
         vars(self).update(_levels=tuple(maps))
 
@@ -109,11 +118,16 @@ class Hierarchy(Immutable, Stored, Sequence[ContentMap]):
         """How clearly each node belongs in its community on the last level."""
         return self[-1].confidence
 
-    def to_frame(self) -> Any:
+    def to_frame(self, details: bool = False) -> Any:
         """Return a pandas DataFrame with a row per node and a column per level.
 
         It is indexed as `ContentMap.to_frame` is, and has `node_name` where that has.
         Its `confidence` is that of the last level.
+
+        Parameters
+        ----------
+        details : bool, default False
+            Add the details of `ContentMap.to_frame`, for the last level.
 
         Examples
         --------
@@ -121,18 +135,27 @@ class Hierarchy(Immutable, Stored, Sequence[ContentMap]):
         >>> cm.content_map_hierarchy(G, seed=0).to_frame().columns.tolist()
         ['level_0', 'level_1', 'confidence']
         """
-        columns = {f"level_{k}": modules for k, modules in enumerate(self._modules)}
-        others = self[0]._describer().node_columns()
-        return node_frame(
-            self._problem.names, columns | others | {"confidence": self[-1]._confidence}
-        )
+        columns: dict[str, Any] = {
+            f"level_{k}": modules for k, modules in enumerate(self._modules)
+        }
+        columns |= self[0]._describer().node_columns()
+        columns["confidence"] = self[-1]._confidence
+        checks.flag("details", details)
+        if details:
+            columns |= self[-1]._node_details(self._labels[-1])
+        return node_frame(self._problem.names, columns)
 
-    def summary(self) -> Any:
+    def summary(self, details: bool = False) -> Any:
         """Return a pandas DataFrame with a row for each community of each level.
 
         It has the `level`, the `community` number on that level, the number of its
         `parent`, and the columns of `ContentMap.summary`. Here a label and the top
         attributes set a community apart from the rest of its parent.
+
+        Parameters
+        ----------
+        details : bool, default False
+            Add the details of `ContentMap.summary`, each within its own level.
 
         Examples
         --------
@@ -141,23 +164,111 @@ class Hierarchy(Immutable, Stored, Sequence[ContentMap]):
         >>> table.loc[8, ["level", "community", "parent", "size"]].to_dict()
         {'level': 1, 'community': 4, 'parent': 1, 'size': 5}
         """
+        checks.flag("details", details)
         pandas, frames = require("pandas", "table"), []
-        above: list[Card] = []
-        for level, view in enumerate(self._views()):
-            parents: Any = [None] * len(view.sizes)
-            cards: dict[int, Card] = {}
-            if level:
-                parents = per_group(self._modules[level - 1], self._modules[level])
-                for number, parent in enumerate(parents.tolist()):
-                    if above[parent].size == view.sizes[number]:
-                        cards[number] = above[parent]._replace(number=number)
-            new = np.setdiff1d(np.arange(len(view.sizes)), list(cards))
-            cards |= {card.number: card for card in view.cards(new)}
-            above = sorted(cards.values(), key=lambda card: card.number)
-            frames.append(frame := summary_frame(above).reset_index())
+        for level, cards in enumerate(self._cards):
+            parents = self._parents(level) if level else [None] * len(cards)
+            frame = summary_frame(cards).reset_index()
             frame.insert(0, "level", level)
             frame.insert(2, "parent", pandas.array(parents, "Int64"))
+            frames.append(
+                frame.assign(**self[level]._community_details()) if details else frame
+            )
         return pandas.concat(frames, ignore_index=True)
+
+    def explain(self, node: Hashable) -> Explanation:
+        """Say which links and values put a node where it is, level by level.
+
+        The members are those of `ContentMap.explain`, for the node's smallest
+        community. `above` holds an explanation for each larger one, from the top down.
+
+        Examples
+        --------
+        >>> G = nx.disjoint_union_all([nx.ring_of_cliques(3, 5)] * 4)
+        >>> why = cm.content_map_hierarchy(G, seed=0).explain(20)
+        >>> why.above[0].community, why.community
+        (1, 4)
+        """
+        position = self[0]._position(node)
+        sizes = [
+            cards[m[position]].size
+            for cards, m in zip(self._cards, self._modules, strict=True)
+        ]
+        *above, last = (
+            self[level]._explained(position, self._labels[level])
+            for level in range(len(self))
+            if not level or sizes[level] < sizes[level - 1]
+        )
+        return replace(last, above=tuple(above))
+
+    def stability(
+        self,
+        num_resamples: int = 20,
+        *,
+        seed: checks.Seed = None,
+        executor: Executor | None = None,
+        progress: bool | None = None,
+    ) -> list[Stability]:
+        """Return what `ContentMap.stability` does, for each level.
+
+        Each level is compared with the most similar level of each repeated tree.
+
+        Examples
+        --------
+        >>> tree = cm.content_map_hierarchy(nx.barbell_graph(8, 0), seed=0)
+        >>> [level.communities.tolist() for level in tree.stability(5, seed=0)]
+        [[1.0, 1.0]]
+        """
+        run = num_resamples, seed, executor, progress
+        return stabilities(self._problem, self.settings, self._modules, *run)
+
+    def with_labels(self, labels: Mapping[Any, str]) -> "Hierarchy":
+        """Return the same tree, with your own labels for some communities.
+
+        Parameters
+        ----------
+        labels : mapping from path to str
+            A path leads from the top to the community, as (1,), (1, 4) or "1:4" do. A
+            community that is not split has its label on every level that it is on.
+
+        Examples
+        --------
+        >>> G = nx.disjoint_union_all([nx.ring_of_cliques(3, 5)] * 4)
+        >>> tree = cm.content_map_hierarchy(G, seed=0).with_labels({(1, 4): "Ours"})
+        >>> tree.explain(20).label
+        'Ours'
+        """
+        by_level = labels_by_level(labels, self._modules)
+        kept = [
+            level._kept.relabelled(own)
+            for level, own in zip(self, by_level, strict=True)
+        ]
+        weight = self[0].content_weight
+        return Hierarchy(self._problem, self._modules, weight, self.settings, kept)
+
+    def match(self, previous: Any) -> dict[Any, tuple[Any, ...]]:
+        """Return each node's path under the numbers of an earlier tree.
+
+        On each level, communities are paired as in `ContentMap.match`, and only if
+        their parents are paired. Levels that the earlier tree lacks keep their numbers.
+
+        Parameters
+        ----------
+        previous : Hierarchy, or mapping from node to path
+            In any form that `fixed` takes. It may name nodes that have left.
+
+        Examples
+        --------
+        >>> tree = cm.content_map_hierarchy(nx.barbell_graph(3, 0), seed=0)
+        >>> tree.match({0: "7", 5: "3"})[4]
+        (3,)
+        """
+        labels = matched_paths(self[0]._nodes, self._modules, previous)
+        steps = (
+            map(own.__getitem__, m.tolist())
+            for own, m in zip(labels, self._modules, strict=True)
+        )
+        return dict(zip(self._problem.nodes, zip(*steps, strict=True), strict=True))
 
     def annotate(self, G: Any, name: Hashable = "path") -> None:
         """Write each node's path to a node attribute, as text such as "1:4".
@@ -264,7 +375,10 @@ class Hierarchy(Immutable, Stored, Sequence[ContentMap]):
         return html.page(
             "Hierarchy",
             self._headline(),
-            html.tree_list(outline(self._views(), *_UNFOLDED)),
+            html.quality_line(
+                self[0].modularity, self[0]._drivers(), " of the top level"
+            )
+            + html.tree_list(outline(self._views(), *_UNFOLDED)),
             html.fields_table(
                 self._problem.attributes, self._problem.set_aside, self.relevance
             ),
@@ -283,6 +397,7 @@ class Hierarchy(Immutable, Stored, Sequence[ContentMap]):
             "levels": self._modules,
             "weight": self[0].content_weight,
             "settings": dict(self.settings),
+            "kept": list(map(ContentMap._as_shown, self, self._labels)),
         }
 
     @classmethod
@@ -292,6 +407,7 @@ class Hierarchy(Immutable, Stored, Sequence[ContentMap]):
             data["levels"],
             data["weight"],
             data.get("settings"),
+            [Kept(**level) for level in data.get("kept", ())],
         )
 
     @property
@@ -301,6 +417,20 @@ class Hierarchy(Immutable, Stored, Sequence[ContentMap]):
     @property
     def _modules(self) -> list[Ints]:
         return [level._modules for level in self]
+
+    def _subject(self, hidden: frozenset[Hashable]) -> Subject:
+        return subject_of(self, hidden)
+
+    def _parents(self, level: int) -> Ints:
+        return per_group(self._modules[level - 1], self._modules[level])
+
+    @cached_property
+    def _cards(self) -> list[list[Card]]:
+        return nested_cards(self._views(), self._modules)
+
+    @cached_property
+    def _labels(self) -> list[list[str]]:
+        return [[card.label for card in cards] for cards in self._cards]
 
     def _headline(self) -> str:
         counts = [f"{level._count:,}" for level in self[:-1]]

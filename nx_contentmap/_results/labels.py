@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def label_for(marks: list[Mark], size: int, central: list[str]) -> str:
     marks = [mark for mark in marks if mark.score >= _OF_THE_BEST**3 * marks[0].score]
     if marks:
         marks.sort(key=_is_figure)
-        label = _joined(list(_parts(marks)))
+        label = _joined(list(islice(_parts(marks), _MOST_PARTS)))
         # A code or a range says little without somebody who has it.
         is_bare = all(
             _is_figure(m) and not m.attribute.encoded.is_regions for m in marks
@@ -86,7 +87,8 @@ def _deepest_shared(marks: list[Mark]) -> list[Mark]:
         is_deeper = is_below(mark.top.value, other.top.value, separator)
         return is_deeper and 2 * mark.holders <= other.holders
 
-    return [m for m in marks if not any(gives_way(m, other) for other in marks)]
+    paths = [mark for mark in marks if mark.attribute.encoded.separator]
+    return [m for m in marks if not any(gives_way(m, other) for other in paths)]
 
 
 def _is_figure(mark: Mark) -> bool:
@@ -136,7 +138,7 @@ def _parts(marks: list[Mark]) -> Iterator[str]:
 def _stems(mark: Mark) -> set[str]:
     """Return what each of a value's words has in common with its other forms."""
     if _is_figure(mark):
-        return {wording(mark)}
+        return {f"{mark.top.field} {mark.top.value}"}
     separator, value = mark.attribute.encoded.separator, mark.top.value
     text = (last_part(value, separator) if separator else value)[:_PARAGRAPH].casefold()
     words = re.findall(r"\w+", text)

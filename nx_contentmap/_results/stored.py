@@ -12,10 +12,11 @@ from .._attributes.attribute import Aside, Attribute
 from .._attributes.column import Encoded, Places, Scale
 from .._inputs.kinds import Kind
 from .._inputs.problem import Problem
+from .._objectives.flow import Walk
 from .._objectives.network import Network
 from .._support.arrays import Sparse, csr
 
-FORMAT = 2
+FORMAT = 3
 Plain: TypeAlias = dict[str, Any]
 
 
@@ -79,6 +80,10 @@ def plain_problem(problem: Problem) -> Plain:
         "left_out": list(problem.left_out),
         "batches": problem.batches,
         "set_aside": list(map(tuple, problem.set_aside)),
+        "edges": None if problem.edges is None else plain_matrix(problem.edges),
+        "walk": problem.walk and asdict(problem.walk),
+        "fixed": problem.fixed,
+        "title_column": problem.title_column,
     }
 
 
@@ -100,6 +105,10 @@ def problem_from(data: Plain) -> Problem:
         data.get("batches"),
         set_aside_from(data),
         data.get("left_out", ()),
+        csr(*data["edges"]) if data.get("edges") else None,
+        Walk(**data["walk"]) if data.get("walk") else None,
+        data.get("fixed"),
+        data.get("title_column"),
     )
 
 

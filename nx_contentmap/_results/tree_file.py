@@ -1,8 +1,6 @@
 """Infomap's .tree and .ftree files."""
 
 import os
-import secrets
-import shutil
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -31,6 +29,7 @@ from .._support.arrays import (
     row_sums,
     scale_rows,
 )
+from .._support.files import replace_file
 from .._version import __version__
 
 
@@ -38,25 +37,9 @@ def write_tree(
     path: str | os.PathLike[str], problem: Problem, levels: list[Ints], bits: float
 ) -> None:
     target = Path(path)
-    _replace(target, _lines(problem, levels, bits, target.suffix.lower() == ".ftree"))
-
-
-def _replace(path: Path, lines: Iterable[str]) -> None:
-    """Write beside the file, and take its place only once all is written."""
-    path = path.resolve()
-    if not path.parent.is_dir():
-        raise FileNotFoundError(
-            f"There is no folder {str(path.parent)!r}. Make it first."
-        )
-    draft = path.with_name(f".{secrets.token_hex(8)}.draft")
-    try:
-        with draft.open("x", encoding="utf-8", newline="\n") as file:
-            file.writelines(f"{line}\n" for line in lines)
-        if path.exists():
-            shutil.copymode(path, draft)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    replace_file(
+        target, _lines(problem, levels, bits, target.suffix.lower() == ".ftree")
+    )
 
 
 def _lines(

@@ -10,6 +10,9 @@ from .._support.arrays import Ints, label_count, renumber
 from .count.refine import settled
 from .plain.recursive import ONE_ROUND, improve
 
+# With this part of the nodes fixed, their labels set the scale of the communities.
+SETS_THE_SCALE = 0.2
+
 
 def place_new_nodes(
     likelihood: JointLikelihood, constraints: Constraints, rng: np.random.Generator

@@ -24,14 +24,11 @@ from .count.choose import Grouping
 from .count.embedder import Embedder
 from .count.refine import fits_a_table, settled
 from .count.search import count_search
-from .placing import place_new_nodes
+from .placing import SETS_THE_SCALE, place_new_nodes
 from .plain.bottom_up import bottom_up_search
 from .plain.recursive import NEARLY_ALL, constrained, recursive_search, resume
 from .plain.top_down import top_down_search
 from .regularized import regularized_search, without_collapse
-
-# With this part of the nodes fixed, their labels set the scale of the communities.
-_SETS_THE_SCALE = 0.2
 
 Generator: TypeAlias = np.random.Generator
 
@@ -80,7 +77,7 @@ def _regularized(task: Task, start: Ints | None, rng: Generator) -> Ints:
 
 def _fixed(task: Task, start: Ints | None, rng: Generator) -> Ints:
     likelihood = task.embedder.likelihood
-    if np.mean(task.constraints.labels(likelihood.size) != FREE) < _SETS_THE_SCALE:
+    if np.mean(task.constraints.labels(likelihood.size) != FREE) < SETS_THE_SCALE:
         return _regularized(task, start, rng)
     return place_new_nodes(likelihood, task.constraints, rng)
 

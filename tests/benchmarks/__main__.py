@@ -13,6 +13,7 @@ from . import (
     overlap,
     papers,
     quality,
+    results,
     scorecard,
     speed,
 )
@@ -35,6 +36,7 @@ BENCHMARKS = {
     "topics": hierarchy.topics,
     "million": hierarchy.million,
     "branches": hierarchy.branches,
+    "members": results.members,
     "repair": constraints.growth,
     "regions": constraints.regions,
     "fixed": constraints.few_labels,
@@ -54,6 +56,7 @@ MADE_UP = {
     "embeddings",
     "million",
     "branches",
+    "members",
     "repair",
     "regions",
     "warm",

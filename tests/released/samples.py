@@ -66,6 +66,9 @@ def results():
             num_communities=2,
             seed=0,
         ),
+        "relabelled": cm.content_map_hierarchy(graph(), "city", seed=0).with_labels(
+            {(0,): "Person's own"}
+        ),
         "sweep": cm.content_weight_sweep(graph(), "city", [0, 1], seed=0),
     }
 

@@ -31,6 +31,7 @@ from ..preparing import prepared
 from ..trials import Trials
 from .flow import FlowTree
 from .topics import grow_topics, split_to_count
+from .updating import placed_tree
 
 _LEAST_GROWTH = 1.03  # of the count, from one level to the next
 
@@ -87,6 +88,38 @@ def find_tree(
         levels = _best_tree(plan := other, trials)
     log.info("Found levels of %s communities.", list(map(label_count, levels)))
     return levels, plan
+
+
+def tree_from(
+    problem: Problem,
+    content_weight: float,
+    start: Ints,
+    constraints: Constraints,
+    trials: Trials,
+    *,
+    ends: bool,
+) -> list[Ints]:
+    """Move the nodes of a given tree, and split its leaves further unless it `ends`.
+
+    Parameters
+    ----------
+    start : levels × nodes, negative for the nodes that it leaves out
+    """
+    likelihood, rng = (
+        problem.search_likelihood(content_weight),
+        np.random.default_rng(trials.seed),
+    )
+    levels = placed_tree(likelihood, start, rng, may_change=True)
+    plan = TreePlan(
+        problem.network,
+        constraints,
+        Embedder(likelihood),
+        counts=[label_count(levels[0])],
+    )
+    if not ends:
+        finer = _below(plan, levels[-1], rng, trials.executor)
+        levels += _pruned(plan, finer)[1:]
+    return _capped(plan, levels, rng)
 
 
 def _with_top(
@@ -170,20 +203,24 @@ def _grow(
         return [*_above(plan, leaves, guides, rng), leaves]
     if plan.ends:
         return levels
-    if plan.by_likelihood:
-        # Without all that has been worked out about the whole, it is quicker to send.
-        layers = [replace(layer) for layer in likelihood.layers]
-        bare = JointLikelihood(
-            layers,
-            likelihood.fields,
-            batches=likelihood.batches,
-            as_prior=likelihood.as_prior,
-        )
-        run = Workers(bare, executor, counted=False).map
-        levels = grow_topics(levels[0], plan.inner, rng, run)
-    else:
-        levels = FlowTree(plan.links, plan.inner, rng).grow(levels[0])
-    return _capped(plan, _pruned(plan, levels), rng)
+    return _capped(plan, _pruned(plan, _below(plan, levels[0], rng, executor)), rng)
+
+
+def _below(
+    plan: TreePlan, top: Ints, rng: np.random.Generator, executor: Executor | None
+) -> list[Ints]:
+    """Return `top`, and the levels that splitting its modules gives."""
+    if not plan.embedder or not plan.by_likelihood:
+        return FlowTree(plan.links, plan.inner, rng).grow(top)
+    # Without all that has been worked out about the whole, it is quicker to send.
+    likelihood = plan.embedder.likelihood
+    bare = JointLikelihood(
+        [replace(layer) for layer in likelihood.layers],
+        likelihood.fields,
+        batches=likelihood.batches,
+        as_prior=likelihood.as_prior,
+    )
+    return grow_topics(top, plan.inner, rng, Workers(bare, executor, counted=False).map)
 
 
 def _pruned(plan: TreePlan, levels: list[Ints]) -> list[Ints]:

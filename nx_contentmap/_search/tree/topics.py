@@ -59,8 +59,8 @@ def grow_topics(
         parts = np.zeros_like(level)
         batches = np.bincount(level, together).cumsum() // _BATCH
         for function, lots in (
-            (_split_alone, _node_lists(level, alone)),
-            (in_batch, _node_lists(batches[level], together)),
+            (_split_alone, node_lists(level, alone)),
+            (in_batch, node_lists(batches[level], together)),
         ):
             seeds = rng.integers(2**62, size=len(lots)).tolist()
             tasks = [
@@ -86,7 +86,7 @@ def grow_topics(
 
 def _split_alone(likelihood: JointLikelihood, branch: Branches) -> Ints:
     """Return the parts of one module, which are all 0 if it stays whole."""
-    embedder, whole = _inside(likelihood, branch.nodes), np.zeros_like(branch.nodes)
+    embedder, whole = embedder_of(likelihood, branch.nodes), np.zeros_like(branch.nodes)
     likelihood, grouping = embedder.likelihood, choose_grouping(embedder, coarsest=True)
     count = branch.constraints.nearest_count(likelihood.links, grouping.count)
     if count < 2:
@@ -151,8 +151,8 @@ def split_to_count(
             f"The {len(most)} communities that were found one level up cannot be split "
             f"into communities with {constraints.describe()}. Relax one of these."
         )
-    node_lists = _node_lists(level, np.ones(len(level), bool))
-    embeddings = [_inside(likelihood, nodes) for nodes in node_lists]
+    groups = node_lists(level, np.ones(len(level), bool))
+    embeddings = [embedder_of(likelihood, nodes) for nodes in groups]
     groupings: list[Grouping] = [choose_grouping(e, coarsest=True) for e in embeddings]
     shown = np.array([g.count if g.penalized_gain > 0 else 1 for g in groupings])
     # As seats are shared out by votes: each further part goes to the highest average.
@@ -163,13 +163,13 @@ def split_to_count(
     counts = fewest + np.bincount(won, minlength=len(most))
 
     parts = np.zeros_like(level)
-    for module, nodes in enumerate(node_lists):
+    for module, nodes in enumerate(groups):
         wanted = replace(constraints, count=int(counts[module]))
         parts[nodes] = count_search(embeddings[module], wanted, rng, groupings[module])
     return cut_by(level, parts)
 
 
-def _inside(likelihood: JointLikelihood, nodes: Ints) -> Embedder:
+def embedder_of(likelihood: JointLikelihood, nodes: Ints) -> Embedder:
     """Embed a module by what it shows on its own. Relevance is judged anew."""
     inside = likelihood.among(nodes)
     return Embedder(inside.only(is_supported(inside)))
@@ -180,7 +180,7 @@ def _sizes_cost(count: Any, size: Any) -> Any:
     return count * np.log(size) / 2
 
 
-def _node_lists(groups: Any, chosen: Bools) -> list[Ints]:
+def node_lists(groups: Any, chosen: Bools) -> list[Ints]:
     nodes = np.flatnonzero(chosen)
     nodes = nodes[groups[nodes].argsort(kind="stable")]
     return (

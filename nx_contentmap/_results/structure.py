@@ -1,0 +1,133 @@
+"""How the links fall within and between communities, in the user's own weights."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._adapters.base import Links
+from .._support.arrays import (
+    Floats,
+    Ints,
+    Sparse,
+    entry_rows,
+    keep_entries,
+    label_count,
+    members,
+    per_group,
+    pieces,
+    rank_in_run,
+    ratio,
+    row_sums,
+    sum_by_label,
+    with_data,
+)
+
+_NEAREST = 3  # communities that are named for each
+
+
+class Structure:
+    """The figures follow NetworkX's definitions, also for self-loops and direction."""
+
+    def __init__(self, links: Links, modules: Ints) -> None:
+        self._modules, self._count = modules, label_count(modules)
+        self._weights, self.directed = links
+        self._belonging = members(modules, self._count)
+
+    @cached_property
+    def _arcs(self) -> Sparse:
+        """Each edge from every end that it can be left by: an undirected loop twice."""
+        weights = self._weights
+        if self.directed:
+            return weights
+        return with_data(
+            weights, weights.data * (1 + (entry_rows(weights) == weights.indices))
+        )
+
+    @cached_property
+    def ends(self) -> Sparse:
+        """Each edge from both of its ends."""
+        return self._arcs + self._arcs.T if self.directed else self._arcs
+
+    @cached_property
+    def _towards(self) -> Sparse:
+        """Nodes × communities: the weight of a node's links to each."""
+        return self.ends @ self._belonging.T.tocsr()
+
+    @cached_property
+    def _between(self) -> Sparse:
+        return self._belonging @ self._arcs @ self._belonging.T.tocsr()
+
+    @cached_property
+    def modularity(self) -> float:
+        between = self._between
+        if not (total := float(between.sum())):
+            return 0.0
+        by_chance = (row_sums(between) / total) @ (row_sums(between.T) / total)
+        return float(between.diagonal().sum() / total - by_chance)
+
+    def edges(self) -> list[tuple[int, int, float]]:
+        """Return the summed weights between the communities, and inside each."""
+        between = self._between.tocoo()
+        sources, targets, weights = between.row, between.col, between.data
+        if not self.directed:
+            weights = np.where(sources == targets, weights / 2, weights)
+        kept = (sources <= targets) | self.directed
+        return sorted(
+            zip(
+                *(each[kept].tolist() for each in (sources, targets, weights)),
+                strict=True,
+            )
+        )
+
+    @cached_property
+    def node_inside(self) -> Floats:
+        """The part of each node's link weight that stays in its community."""
+        towards, rows = self._towards, entry_rows(self._towards)
+        own = towards.data * (towards.indices == self._modules[rows])
+        return ratio(sum_by_label(rows, own, len(self._modules)), row_sums(towards))
+
+    def details(self) -> dict[str, Any]:
+        """Return the figures of each community. `bridges` holds positions of nodes."""
+        between, inner = self._between, self._between.diagonal()
+        sent, received = row_sums(between), row_sums(between.T)
+        cut = (sent + received - 2 * inner) / (1 if self.directed else 2)
+        linked = keep_entries(self.ends, self.ends.data != 0)
+        parts = pieces(linked, self._modules)
+        nearest, bridges = self._nearest()
+        return {
+            "inside": ratio(2 * inner, sent + received),
+            "conductance": ratio(cut, np.minimum(sent, sent.sum() - sent)),
+            "pieces": np.bincount(
+                per_group(self._modules, parts), minlength=self._count
+            ),
+            "nearest": nearest,
+            "bridges": bridges,
+        }
+
+    def _nearest(self) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]]]:
+        """Return the communities that each has most weight to, and through whom."""
+        towards, nodes = self._towards, entry_rows(self._towards)
+        out = np.flatnonzero(
+            (towards.indices != self._modules[nodes]) & (towards.data > 0)
+        )
+        nodes, weights = nodes[out], towards.data[out]
+        keys = (
+            self._modules[nodes].astype(np.int64) * self._count + towards.indices[out]
+        )
+        order = np.lexsort((-weights, keys))
+        pairs, firsts = np.unique(keys[order], return_index=True)
+        totals = np.add.reduceat(weights[order], firsts) if len(pairs) else weights
+        homes, others = np.divmod(pairs, max(self._count, 1))
+        best = np.lexsort((-totals, homes))
+        best = best[rank_in_run(homes[best]) < _NEAREST]
+        stops = np.bincount(homes[best], minlength=self._count).cumsum().tolist()
+        spans = list(map(slice, [0, *stops], stops))
+        near, via = others[best].tolist(), nodes[order[firsts[best]]].tolist()
+        return [tuple(near[s]) for s in spans], [tuple(via[s]) for s in spans]
+
+    def neighbours(self, node: int) -> Ints:
+        """Return the other nodes that a node has a positive link with, either way."""
+        span = slice(*self.ends.indptr[node : node + 2])
+        found = self.ends.indices[span][self.ends.data[span] > 0]
+        return found[found != node]
