@@ -39,13 +39,13 @@ def label_for(marks: list[Mark], size: int, central: list[str]) -> str:
     ]
     marks = _deepest_shared(marks)
     has_names = any(map(str.isalpha, central[0]))
-    # Few readers know a place by its degrees.
-    if has_names or not all(map(_is_place, marks)):
-        marks = [mark for mark in marks if not _is_place(mark)]
     # Words are rarer than categories and say more, so each is compared with its like.
     best = {are_words(mark.attribute): mark.score for mark in reversed(marks)}
     marks = [m for m in marks if m.score >= _OF_THE_BEST * best[are_words(m.attribute)]]
     marks = [mark for mark in marks if mark.score >= _OF_THE_BEST**3 * marks[0].score]
+    # Few readers know a place by its degrees, or by the numbers that go with it.
+    if any(map(_is_place, marks)) and (has_names or not all(map(_is_figure, marks))):
+        marks = [mark for mark in marks if not _is_figure(mark)]
     if marks:
         marks.sort(key=_is_figure)
         label = _joined(list(islice(_parts(marks), _MOST_PARTS)))

@@ -74,7 +74,8 @@ class Reported:
         if not isinstance(path, str | os.PathLike | None):
             raise TypeError(f"path must be the name of a file, not {short(path)}.")
         is_several = isinstance(exclude, Iterable) and not isinstance(exclude, str)
-        subject = self._subject(frozenset(exclude if is_several else [exclude]))
+        hidden: Any = exclude if is_several else [exclude]
+        subject = self._subject(frozenset(hidden))
         html = document(title or "Communities", payload(subject, pos, is_readable))
         if path is not None:
             replace_file(Path(path), [html])

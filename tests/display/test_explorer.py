@@ -1,9 +1,6 @@
-import shutil
-
 import networkx as nx
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
 from scipy import sparse
 
 import nx_contentmap as cm
@@ -11,27 +8,18 @@ from nx_contentmap._adapters import adapt
 from nx_contentmap._calls.reading import Reading, read_problem
 
 from ..helpers import with_values
+from .browser import chromium
 
-BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 AWKWARD = "<b>$x$</b> & %{value}"
 
 
-@pytest.mark.skipif(not BROWSER, reason="Chromium is not installed")
 def test_clicks_lead_down_to_members_without_a_network(tmp_path):
     G = nx.disjoint_union_all([nx.ring_of_cliques(3, 5)] * 4)
     with_values(G, "name", [AWKWARD if node == 2 else f"n{node}" for node in G])
     cm.content_map_hierarchy(G, seed=0).explore().write_html(
         path := tmp_path / "a.html"
     )
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=BROWSER, args=QUIET)
+    with chromium() as browser:
         page, requests = browser.new_context(offline=True).new_page(), []
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
@@ -45,7 +33,6 @@ def test_clicks_lead_down_to_members_without_a_network(tmp_path):
         community.click(force=True)
         member.wait_for()
         assert member.text_content() == AWKWARD
-        browser.close()
     assert requests == [path.as_uri()]
 
 

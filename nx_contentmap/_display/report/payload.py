@@ -137,8 +137,11 @@ def _communities(
 ) -> tuple[list[dict[str, Any]], Ints]:
     """List each community once, on its first level. Give the last level's rows too."""
     listed: list[dict[str, Any]] = []
-    rows_above, above = np.full(1, -1), np.zeros(len(subject.view.flow), np.intp)
+    rows_above = np.full(1, -1)
+    above: Ints = np.zeros(len(subject.view.flow), np.intp)
     sizes_above = np.zeros(1, np.intp)
+    # The top level keeps its numbers, and the finer communities count on from those.
+    skipped = len(subject.levels[0].cards) - len(used[0])
     for level, shown, disc in zip(subject.levels, used, discs, strict=True):
         count, homes = len(level.cards), level.homes[nodes]
         sizes, parents = np.diff(level.members.indptr), np.zeros(count, np.intp)
@@ -148,6 +151,7 @@ def _communities(
         new = shown[is_new[shown]]
         rows[new] = len(listed) + np.arange(len(new))
         ties = sparse.csr_array(level.members @ subject.links @ level.members.T)
+        ties.sort_indices()  # now, since some of SciPy's methods do it unasked
         totals = level.members @ row_sums(subject.links)
         inside = ratio(ties.diagonal(), totals)
         rivals = (entry_rows(ties) != ties.indices) & (rows[ties.indices] >= 0)
@@ -167,7 +171,10 @@ def _communities(
             )
             listed.append(
                 {
-                    "number": _number(card.number, listed, parent),
+                    "number": str(len(listed) + skipped)
+                    if parent >= 0
+                    else _path(card.number, listed, parent),
+                    "path": _path(card.number, listed, parent),
                     "label": card.label,
                     "parent": parent,
                     "colour": None
@@ -197,10 +204,10 @@ def _communities(
     return listed, rows_above
 
 
-def _number(number: int, listed: list[dict[str, Any]], parent: int) -> str:
+def _path(number: int, listed: list[dict[str, Any]], parent: int) -> str:
     """Return the start of the path that `annotate` writes, such as "1:4"."""
     own = str(number) if number >= 0 else ""
-    return own if parent < 0 else f"{listed[parent]['number']}:{own}"
+    return own if parent < 0 else f"{listed[parent]['path']}:{own}"
 
 
 def _strongest(

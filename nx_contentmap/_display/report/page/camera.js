@@ -26,7 +26,10 @@ export class Camera {
   // The view in which a box just fits.
   framing([left, top, right, bottom]) {
     const room = (pixels) => Math.max(pixels - 2 * PADDING, pixels * 0.85);
-    const scale = Math.min(room(this.width) / (right - left), room(this.height - PADDING) / (bottom - top));
+    const scale = Math.min(
+      room(this.width) / (right - left),
+      room(this.height - PADDING) / (bottom - top),
+    );
     return { x: (left + right) / 2, y: (top + bottom) / 2, scale };
   }
 
@@ -48,7 +51,11 @@ export class Camera {
   zoom(factor, left = this.width / 2, top = this.height / 2) {
     const scale = this.limited(this.scale * factor);
     const shift = 1 / this.scale - 1 / scale;
-    this.jump({ x: this.x + (left - this.width / 2) * shift, y: this.y + (top - this.height / 2) * shift, scale });
+    this.jump({
+      x: this.x + (left - this.width / 2) * shift,
+      y: this.y + (top - this.height / 2) * shift,
+      scale,
+    });
   }
 
   fly(view) {
@@ -60,7 +67,11 @@ export class Camera {
       const time = isStill ? 1 : Math.min((performance.now() - start) / FLIGHT, 1);
       const part = 1 - (1 - time) ** 3;
       const between = (a, b) => a + (b - a) * part;
-      this.jump({ x: between(from.x, view.x), y: between(from.y, view.y), scale: 1 / between(from.span, span) });
+      this.jump({
+        x: between(from.x, view.x),
+        y: between(from.y, view.y),
+        scale: 1 / between(from.span, span),
+      });
       if (time < 1) this.flight = requestAnimationFrame(step);
     };
     step();

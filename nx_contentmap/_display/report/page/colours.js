@@ -2,11 +2,21 @@
 import { shownNumber } from "./text.js";
 
 // Paul Tol's "muted" scheme for categories, and viridis for amounts.
-const CATEGORIES = ["#CC6677", "#332288", "#DDCC77", "#117733", "#88CCEE", "#882255", "#44AA99", "#999933", "#AA4499"];
+const CATEGORIES = [
+  "#CC6677",
+  "#332288",
+  "#DDCC77",
+  "#117733",
+  "#88CCEE",
+  "#882255",
+  "#44AA99",
+  "#999933",
+  "#AA4499",
+];
 const AMOUNTS = ["#440154", "#414487", "#2A788E", "#22A884", "#7AD151", "#E8D21D"];
 const OTHER = "#A9ADB3";
 const MISSING = "#DEDEDC";
-const SHADES = [0, 0.24, -0.2, 0.12, -0.1, 0.34, -0.3]; // towards white, or towards black
+const SHADES = [0, 0.16, -0.2, 0.08, -0.1, 0.24, -0.3]; // towards white, or towards black
 
 export function mixed(colour, amount) {
   const parts = [1, 3, 5].map((start) => parseInt(colour.slice(start, start + 2), 16));
@@ -14,12 +24,18 @@ export function mixed(colour, amount) {
   return `#${moved.map((part) => Math.round(part).toString(16).padStart(2, "0")).join("")}`;
 }
 
+// Small dots in such a colour would fade into the page. Green counts most for the eye.
+const isPale = (colour) => parseInt(colour.slice(3, 5), 16) > 180;
+
 // A community has a shade of its parent's colour, at every zoom.
 export function colourCommunities(parent) {
   parent.children.forEach((community, place) => {
+    if (community.colour && isPale(community.colour))
+      community.colour = mixed(community.colour, -0.14);
     community.colour ??= mixed(parent.colour, SHADES[place % SHADES.length] / community.depth);
     community.fill = mixed(community.colour, Math.max(0.88 - 0.07 * community.depth, 0.7));
-    community.solid = mixed(community.colour, 0.3);
+    community.solid = mixed(community.colour, 0.2);
+    community.rim = mixed(community.colour, 0.5);
     colourCommunities(community);
   });
 }
@@ -38,23 +54,37 @@ function byAmount(column) {
   const lows = column.steps ?? (sorted.length ? [...new Set(AMOUNTS.map(quantile))] : []);
   const legend = lows.map((low, place) => {
     const high = sorted.findLast((number) => !(number >= lows[place + 1])) ?? low;
-    const ends = new Set([low, high].map((end) => shownNumber(column, end, 4) + (column.unit ?? "")));
+    const ends = new Set(
+      [low, high].map((end) => shownNumber(column, end, 4) + (column.unit ?? "")),
+    );
     const step = Math.round((place * (AMOUNTS.length - 1)) / Math.max(lows.length - 1, 1));
     return { text: [...ends].join(" to "), colour: AMOUNTS[step] };
   });
-  const classOf = (number) => (Number.isNaN(number) ? lows.length : lows.findLastIndex((low) => low <= number));
-  return { legend: [...legend, { text: "no value", colour: MISSING }], classes: Uint8Array.from(column.numbers, classOf) };
+  const classOf = (number) =>
+    Number.isNaN(number) ? lows.length : lows.findLastIndex((low) => low <= number);
+  return {
+    legend: [...legend, { text: "no value", colour: MISSING }],
+    classes: Uint8Array.from(column.numbers, classOf),
+  };
 }
 
 // A node with several values takes the colour of the rarest one that has a colour.
 function byValue(model, column) {
   const totals = model.tally(column);
-  const common = [...totals.keys()].sort((a, b) => totals[b] - totals[a]).slice(0, CATEGORIES.length);
+  const common = [...totals.keys()]
+    .sort((a, b) => totals[b] - totals[a])
+    .slice(0, CATEGORIES.length);
   const classes = Uint8Array.from(model.names, (_, node) => {
     const codes = model.codes(column, node);
     const place = common.findLastIndex((code) => codes.includes(code));
     return place >= 0 ? place : common.length + (codes.length ? 0 : 1);
   });
-  const legend = common.map((code, place) => ({ text: column.labels[code], colour: CATEGORIES[place] }));
-  return { legend: [...legend, { text: "other", colour: OTHER }, { text: "no value", colour: MISSING }], classes };
+  const legend = common.map((code, place) => ({
+    text: column.labels[code],
+    colour: CATEGORIES[place],
+  }));
+  return {
+    legend: [...legend, { text: "other", colour: OTHER }, { text: "no value", colour: MISSING }],
+    classes,
+  };
 }

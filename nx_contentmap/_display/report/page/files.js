@@ -15,13 +15,21 @@ function cell(text) {
 
 export function saveNodes(model, nodes, name) {
   const { columns, ids, names } = model;
-  const header = ["node", ...(ids ? ["name"] : []), "community", "label", ...columns.map((column) => column.name)];
+  const header = [
+    "node",
+    ...(ids ? ["name"] : []),
+    "community",
+    "label",
+    "path",
+    ...columns.map((column) => column.name),
+  ];
   const rows = Array.from(nodes, (node) => [
     ...(ids ? [ids[node]] : []),
     names[node],
-    // With colons, a spreadsheet would take the path for a time of day.
-    model.leaf(node).number.replaceAll(":", " > "),
+    model.leaf(node).number,
     model.leaf(node).label,
+    // With colons, a spreadsheet would take the path for a time of day.
+    model.leaf(node).path.replaceAll(":", " > "),
     ...columns.map((column) => model.values(column, node).join("; ")),
   ]);
   const lines = [header, ...rows].map((cells) => `${cells.map(cell).join(",")}\r\n`);
@@ -34,7 +42,9 @@ export function savePicture({ canvas, colouring }) {
   context.drawImage(canvas, 0, 0);
   context.scale(devicePixelRatio, devicePixelRatio);
   context.font = "12px system-ui, sans-serif";
-  const entries = colouring ? [{ text: colouring.name }, ...colouring.legend.filter(({ unused }) => !unused)] : [];
+  const entries = colouring
+    ? [{ text: colouring.name }, ...colouring.legend.filter(({ unused }) => !unused)]
+    : [];
   entries.forEach(({ text, colour }, place) => {
     const top = 56 + 17 * place;
     context.fillStyle = "white";

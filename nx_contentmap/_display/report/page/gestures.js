@@ -1,7 +1,12 @@
 // Moving the map with a mouse, fingers or keys.
 
 const SLIP = 5; // pixels that a click may move
-const KEY_STEPS = { ArrowLeft: [80, 0], ArrowRight: [-80, 0], ArrowUp: [0, 80], ArrowDown: [0, -80] };
+const KEY_STEPS = {
+  ArrowLeft: [80, 0],
+  ArrowRight: [-80, 0],
+  ArrowUp: [0, 80],
+  ArrowDown: [0, -80],
+};
 const KEY_ZOOMS = { "+": 1.6, "=": 1.6, "-": 1 / 1.6 };
 
 export function listen(map, { onpick, onhover, onhome }) {
@@ -23,7 +28,8 @@ export function listen(map, { onpick, onhover, onhome }) {
     onhover(null);
   };
   canvas.onpointermove = (event) => {
-    if (!pointers.has(event.pointerId)) return onhover(map.at(event.offsetX, event.offsetY), placeOf(event));
+    if (!pointers.has(event.pointerId))
+      return onhover(map.at(event.offsetX, event.offsetY), placeOf(event));
     const before = grip();
     pointers.set(event.pointerId, placeOf(event));
     const after = grip();
@@ -45,7 +51,11 @@ export function listen(map, { onpick, onhover, onhome }) {
       if (window.top !== window && !document.hasFocus() && !event.ctrlKey) return;
       event.preventDefault();
       const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
-      camera.zoom(Math.exp(-pixels * (event.ctrlKey ? 0.01 : 0.0025)), event.offsetX, event.offsetY);
+      camera.zoom(
+        Math.exp(-pixels * (event.ctrlKey ? 0.01 : 0.0025)),
+        event.offsetX,
+        event.offsetY,
+      );
       onhover(null);
     },
     { passive: false },

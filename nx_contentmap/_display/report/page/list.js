@@ -11,7 +11,12 @@ export class TreeList {
   }
 
   childrenOf(parent) {
-    const page = paged(element("ul"), parent.children, (community) => this.item(community), FIRST_ROWS);
+    const page = paged(
+      element("ul"),
+      parent.children,
+      (community) => this.item(community),
+      FIRST_ROWS,
+    );
     this.pages.set(parent, page);
     return page.container;
   }
@@ -56,6 +61,7 @@ export class TreeList {
     line.ariaCurrent = "true";
     // scrollIntoView would scroll the page, or the notebook, too.
     const [box, frame] = [line, this.container].map((each) => each.getBoundingClientRect());
-    if (box.top < frame.top || box.bottom > frame.bottom) this.container.scrollTop += box.top - frame.top - 30;
+    if (box.top < frame.top || box.bottom > frame.bottom)
+      this.container.scrollTop += box.top - frame.top - 30;
   }
 }

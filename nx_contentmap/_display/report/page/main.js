@@ -57,7 +57,8 @@ function show({ community: index, node, column: place, code }) {
     map.show({});
   }
   const panel = byId("details");
-  const hadFocus = panel.contains(document.activeElement) || byId("hits").contains(document.activeElement);
+  const hadFocus =
+    panel.contains(document.activeElement) || byId("hits").contains(document.activeElement);
   panel.replaceChildren(...parts);
   panel.scrollTop = 0;
   if (hadFocus) panel.focus({ preventScroll: true });
@@ -76,7 +77,9 @@ function followMap() {
   const { x, y, scale } = map.camera;
   const isUnder = ({ circle }) => Math.hypot(circle[0] - x, circle[1] - y) < circle[2];
   const isZoomed = scale > 1.2 * map.home.scale;
-  list.reveal((isZoomed && map.named.findLast((each) => map.isOpen(each) && isUnder(each))) || null);
+  list.reveal(
+    (isZoomed && map.named.findLast((each) => map.isOpen(each) && isUnder(each))) || null,
+  );
 }
 
 function hover(target, place) {
@@ -85,7 +88,9 @@ function hover(target, place) {
   map.canvas.style.cursor = target ? "pointer" : "";
   if (!target) return;
   const { community, node } = target;
-  tip.textContent = community ? `${heading(community)} (${counted(community.size, "node")})` : model.names[node];
+  tip.textContent = community
+    ? `${heading(community)} (${counted(community.size, "node")})`
+    : model.names[node];
   tip.style.left = `${Math.min(place.x + 14, map.camera.width - 245)}px`;
   tip.style.top = `${Math.min(place.y + 16, map.camera.height - tip.offsetHeight)}px`;
 }
@@ -98,7 +103,11 @@ function connectColouring() {
   };
   const columns = [confidence, ...model.columns].filter(Boolean);
   const [menu, legend] = [byId("colouring"), byId("legend")];
-  menu.append(...["community", ...columns.map(({ name }) => name)].map((name) => new Option(`Colour: ${name}`)));
+  menu.append(
+    ...["community", ...columns.map(({ name }) => name)].map(
+      (name) => new Option(`Colour: ${name}`),
+    ),
+  );
   menu.onchange = () => {
     const column = columns[menu.selectedIndex - 1];
     map.colouring = column ? colouringBy(model, column) : null;
@@ -106,7 +115,9 @@ function connectColouring() {
     const entries = map.colouring?.legend.filter(({ unused }) => !unused) ?? [];
     legend.replaceChildren(
       element("b", {}, column?.name ?? ""),
-      ...entries.map(({ text, colour }) => element("div", {}, dot(colour), element("bdi", {}, text))),
+      ...entries.map(({ text, colour }) =>
+        element("div", {}, dot(colour), element("bdi", {}, text)),
+      ),
     );
     map.redraw();
   };
@@ -134,7 +145,8 @@ document.onkeydown = (event) => {
   }
 };
 listen(map, {
-  onpick: (target) => target && select(target.community ? { community: target.community.index } : target),
+  onpick: (target) =>
+    target && select(target.community ? { community: target.community.index } : target),
   onhover: hover,
   onhome: () => select({}),
 });

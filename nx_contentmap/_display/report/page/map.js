@@ -7,21 +7,29 @@ import { heading } from "./model.js";
 const PAPER = "#fbfaf8";
 const INK = "#1d232b";
 // A community opens, and its children are named, at this radius against the shorter side.
-const OPENING = 0.3;
-// Pixels of room around a node, from which it is drawn, linked and named.
-const ROOM = { drawn: 0.9, linked: 5, named: 8 };
+const OPENING = { nested: 0.2, placed: 0.6 };
+// Pixels of room around a node, from which it is drawn, linked within its community
+// and beyond it, and named.
+const ROOM = { drawn: 0.9, linked: 5, linkedAcross: 22, named: 11 };
 const MOST = { links: 3500, communityLabels: 150, nodeLabels: 400 };
+const AREA_PER_NAME = 11_000; // square pixels; more names would hide the map
 
 export class NetworkMap {
   constructor(canvas, model, covered) {
-    Object.assign(this, { canvas, model, covered, context: canvas.getContext("2d", { alpha: false }) });
+    Object.assign(this, {
+      canvas,
+      model,
+      covered,
+      context: canvas.getContext("2d", { alpha: false }),
+    });
     this.camera = new Camera(() => this.redraw());
     this.colouring = null;
     this.focus = {}; // a community, or a node, and the nodes that stand out
     this.shown = new Uint8Array(model.count);
     const usual = model.flow[model.byFlow[Math.floor(model.count / 100)]] || 1;
     this.sizes = model.flow.map((flow) => 0.45 + 0.45 * Math.sqrt(Math.min(flow / usual, 1)));
-    this.extent = model.placed || !model.count ? this.boxAround(model.byFlow) : this.boxOf(model.root.children);
+    this.extent =
+      model.placed || !model.count ? this.boxAround(model.byFlow) : this.boxOf(model.root.children);
     new ResizeObserver(() => this.resize()).observe(canvas);
     this.resize();
   }
@@ -35,14 +43,21 @@ export class NetworkMap {
     Object.assign(camera, { width, height });
     this.home = camera.framing(this.extent);
     const least = model.room.reduce((a, b) => Math.min(a, b), 1);
-    camera.limits = [this.home.scale / 2, Math.max((model.placed ? 600 : 70) / least, this.home.scale)];
+    camera.limits = [
+      this.home.scale / 2,
+      Math.max((model.placed ? 600 : 70) / least, this.home.scale),
+    ];
     Object.assign(camera, zoom ? { scale: zoom * this.home.scale } : this.home);
     this.draw();
   }
 
   boxOf(communities) {
     const side = (axis, sign) =>
-      sign * communities.reduce((far, { circle }) => Math.max(far, sign * circle[axis] + circle[2]), -Infinity);
+      sign *
+      communities.reduce(
+        (far, { circle }) => Math.max(far, sign * circle[axis] + circle[2]),
+        -Infinity,
+      );
     return [side(0, -1), side(1, -1), side(0, 1), side(1, 1)];
   }
 
@@ -51,9 +66,16 @@ export class NetworkMap {
     const { x, y, room } = this.model;
     const placed = nodes.filter((node) => !Number.isNaN(x[node]));
     if (!placed.length) return this.extent ?? [-1, -1, 1, 1];
-    const [across, down] = [x, y].map((axis) => Float32Array.from(placed, (node) => axis[node]).sort());
+    const [across, down] = [x, y].map((axis) =>
+      Float32Array.from(placed, (node) => axis[node]).sort(),
+    );
     const [skip, margin] = [Math.floor(trim * placed.length), 2 * room[placed[0]]];
-    return [across[skip] - margin, down[skip] - margin, across.at(-1 - skip) + margin, down.at(-1 - skip) + margin];
+    return [
+      across[skip] - margin,
+      down[skip] - margin,
+      across.at(-1 - skip) + margin,
+      down.at(-1 - skip) + margin,
+    ];
   }
 
   show({ community, node, nodes }) {
@@ -62,10 +84,15 @@ export class NetworkMap {
     nodes?.forEach((each) => (marked[each] = 1));
     this.focus = { community, node, nodes, marked };
     if (node !== undefined) {
-      const near = { x: model.x[node], y: model.y[node], scale: Math.max(camera.scale, 16 / model.room[node]) };
+      const near = {
+        x: model.x[node],
+        y: model.y[node],
+        scale: Math.max(camera.scale, 16 / model.room[node]),
+      };
       if (Number.isNaN(near.x)) this.redraw();
       else camera.fly(near);
-    } else if (nodes) camera.fly(camera.framing(this.boxAround(nodes, community && model.placed ? 0.02 : 0)));
+    } else if (nodes)
+      camera.fly(camera.framing(this.boxAround(nodes, community && model.placed ? 0.02 : 0)));
     else camera.fly(community ? camera.framing(this.boxOf([community])) : this.home);
   }
 
@@ -93,17 +120,21 @@ export class NetworkMap {
   }
 
   isOpen({ circle }) {
-    return circle[2] * this.camera.scale > OPENING * Math.min(this.camera.width, this.camera.height);
+    const opening = this.model.placed ? OPENING.placed : OPENING.nested;
+    return (
+      circle[2] * this.camera.scale > opening * Math.min(this.camera.width, this.camera.height)
+    );
   }
 
   markVisible(start, end) {
     const { x, y, room } = this.model;
-    for (let node = start; node < end; node++) this.shown[node] = this.camera.sees(x[node], y[node], room[node]);
+    for (let node = start; node < end; node++)
+      this.shown[node] = this.camera.sees(x[node], y[node], room[node]);
   }
 
   drawChildren(parent, isOpen) {
     const { context, camera, model } = this;
-    if (isOpen && !model.placed) this.drawTies(parent);
+    if (isOpen && !model.placed && !this.focus.marked) this.drawTies(parent);
     for (const community of parent.children) {
       // At the user's own places, members may lie far outside their community's circle.
       if (!community.circle || !(model.placed || camera.sees(...community.circle))) continue;
@@ -115,12 +146,20 @@ export class NetworkMap {
         continue;
       }
       const isSplit = community.children.length && radius * camera.scale > 4;
-      const hasDots = model.room[start] * camera.scale > ROOM.drawn || this.colouring || this.focus.marked;
+      const hasDots =
+        model.room[start] * camera.scale > ROOM.drawn || this.colouring || this.focus.marked;
       const isPlain = this.colouring || (this.focus.marked && this.focus.node === undefined);
       context.fillStyle = isSplit || hasDots ? community.fill : community.solid;
       if (isPlain) context.fillStyle = community.depth % 2 ? "#e8e7e4" : "#f1f0ed";
       this.circle(x, y, Math.max(radius * camera.scale, 0.7));
       context.fill();
+      if (radius * camera.scale > 12) {
+        Object.assign(context, {
+          lineWidth: 0.75,
+          strokeStyle: isPlain ? "#d9d8d4" : community.rim,
+        });
+        context.stroke();
+      }
       if (isSplit) this.drawChildren(community, isOpen && this.isOpen(community));
       else if (hasDots) this.markVisible(start, end);
     }
@@ -144,7 +183,8 @@ export class NetworkMap {
     for (const community of children) {
       for (const [index, weight] of community.ties) {
         const other = model.communities[index];
-        const isDrawnByOther = index < community.index && other.ties.some(([back]) => back === community.index);
+        const isDrawnByOther =
+          index < community.index && other.ties.some(([back]) => back === community.index);
         const narrowest = Math.min(community.circle[2], other.circle[2]) * camera.scale;
         const width = Math.min(widest * (weight / heaviest) ** 0.7, narrowest);
         if (isDrawnByOther || width < 0.4) continue;
@@ -159,7 +199,7 @@ export class NetworkMap {
   // Links between the nodes in view, those of the most visited nodes first.
   drawLinks() {
     const { context, camera, shown } = this;
-    const { x, y, room, linkStarts, linkEnds, placed } = this.model;
+    const { x, y, room, linkStarts, linkEnds, leafOf, placed } = this.model;
     const links = [];
     const isNear = (node) => shown[node] && (placed || room[node] * camera.scale > ROOM.linked);
     const near = this.visible.filter(isNear);
@@ -168,7 +208,14 @@ export class NetworkMap {
     const step = Math.ceil(total / (4 * MOST.links)); // an even sample, where there are many
     for (const node of near) {
       for (let link = linkStarts[node]; link < linkStarts[node + 1]; link++) {
-        if (link % step === 0 && isNear(linkEnds[link])) links.push(node, linkEnds[link]);
+        const other = linkEnds[link];
+        if (link % step || !isNear(other)) continue;
+        if (
+          placed ||
+          leafOf[node] === leafOf[other] ||
+          room[node] * camera.scale > ROOM.linkedAcross
+        )
+          links.push(node, other);
       }
     }
     const stride = 2 * Math.ceil(links.length / 2 / MOST.links);
@@ -202,7 +249,10 @@ export class NetworkMap {
       this.circle(model.x[node], model.y[node], radius);
       context.fill();
     } else {
-      const [left, top] = [camera.screenX(model.x[node]) - radius, camera.screenY(model.y[node]) - radius];
+      const [left, top] = [
+        camera.screenX(model.x[node]) - radius,
+        camera.screenY(model.y[node]) - radius,
+      ];
       context.fillRect(left, top, 1.8 * radius, 1.8 * radius);
     }
   }
@@ -223,20 +273,30 @@ export class NetworkMap {
     const { community, node, nodes = [] } = this.focus;
     const { x, y } = model;
     if (node !== undefined) {
-      Object.assign(context, { lineWidth: 1, strokeStyle: nodes.length > 60 ? "#1d232b30" : "#1d232b70" });
+      Object.assign(context, {
+        lineWidth: 1,
+        strokeStyle: INK,
+        globalAlpha: Math.min(0.5, 1.6 / Math.sqrt(nodes.length)),
+      });
       for (const other of nodes.slice(0, MOST.links)) {
         context.beginPath();
         this.line(x[node], y[node], x[other], y[other]);
         context.stroke();
       }
     }
+    context.globalAlpha = 1;
     this.lastColour = null;
     const least = nodes.length < 2000 ? 2.5 : 0;
-    for (const each of nodes) if (this.shown[each]) this.drawNode(each, Math.max(this.radiusOf(each), least));
-    Object.assign(context, { lineWidth: 2, strokeStyle: community ? mixed(community.colour, -0.2) : INK });
+    for (const each of nodes)
+      if (this.shown[each]) this.drawNode(each, Math.max(this.radiusOf(each), least));
+    Object.assign(context, {
+      lineWidth: 2,
+      strokeStyle: community ? mixed(community.colour, -0.2) : INK,
+    });
     context.beginPath();
     if (node !== undefined) this.circle(x[node], y[node], this.radiusOf(node) + 3);
-    else if (community && !model.placed) this.circle(...community.circle.slice(0, 2), community.circle[2] * camera.scale);
+    else if (community && !model.placed)
+      this.circle(...community.circle.slice(0, 2), community.circle[2] * camera.scale);
     context.stroke();
   }
 
@@ -244,56 +304,80 @@ export class NetworkMap {
     const { camera, model, focus } = this;
     const labeller = new Labeller(this.context, camera.width, camera.height, this.covered());
     const nameNode = (node, weight) =>
-      labeller.write(model.names[node], camera.screenX(model.x[node]), camera.screenY(model.y[node]), {
-        size: 11.5,
-        weight,
-        width: 130,
-        shifts: [1, -1],
-        gap: this.radiusOf(node) + 1,
-        target: { node },
-      });
+      labeller.write(
+        model.names[node],
+        camera.screenX(model.x[node]),
+        camera.screenY(model.y[node]),
+        {
+          size: 11.5,
+          weight,
+          width: 130,
+          shifts: [1, -1],
+          gap: this.radiusOf(node) + 1,
+          target: { node },
+        },
+      );
     if (focus.node !== undefined) nameNode(focus.node, 700);
     const ranked = this.named.toSorted((a, b) => a.depth - b.depth || b.size - a.size);
     const inView = ranked.filter((community) => camera.sees(...community.circle));
-    for (const community of inView.slice(0, MOST.communityLabels)) this.nameCommunity(labeller, community);
-    const hasRoom = (node) => (focus.marked ? focus.marked[node] : model.room[node] * camera.scale > ROOM.named);
-    const most = focus.marked && focus.node === undefined && !model.placed ? 25 : MOST.nodeLabels;
-    for (const node of this.visible.filter(hasRoom).slice(0, most)) nameNode(node, 400);
+    for (const community of inView.slice(0, MOST.communityLabels))
+      this.nameCommunity(labeller, community);
+    const hasRoom = (node) =>
+      focus.marked ? focus.marked[node] : model.room[node] * camera.scale > ROOM.named;
+    let left =
+      (camera.width * camera.height) /
+      AREA_PER_NAME /
+      (focus.marked && focus.node === undefined ? 3 : 1);
+    for (const node of this.visible.filter(hasRoom).slice(0, MOST.nodeLabels)) {
+      if (left > 0 && node !== focus.node) left -= nameNode(node, 400);
+    }
     this.boxes = labeller.boxes;
   }
 
   // A closed community is named in its middle, and an open one on its rim.
   nameCommunity(labeller, community) {
     const { camera, model } = this;
-    const [x, y, radius] = community.circle.map((value, axis) => (axis === 2 ? value * camera.scale : value));
+    const [x, y, radius] = community.circle.map((value, axis) =>
+      axis === 2 ? value * camera.scale : value,
+    );
     const hasNames = model.room[community.range[0]] * camera.scale > ROOM.named;
     const isOpen = this.isOpen(community) && community.children.length > 0;
     if (community.size < 2 && hasNames) return;
-    if (model.placed ? isOpen && community.depth > 0 : radius < (community.depth ? 13 : 5)) return;
+    if (model.placed ? isOpen && community.depth > 0 : radius < (community.depth ? 17 : 5)) return;
     const onRim = !model.placed && (isOpen || hasNames);
-    const size = Math.min(Math.max(8.5 + Math.sqrt(radius) / 1.9 - community.depth, 11), 15);
+    const size = Math.min(Math.max(8 + Math.sqrt(radius) / 2.2, 11), community.depth ? 13 : 15);
     const style = {
       size,
       weight: community.depth ? 550 : 650,
-      width: onRim ? Math.min(Math.max(1.6 * radius, 130), 340) : Math.min(Math.max(1.7 * radius, 110), 190),
-      frame: onRim || model.placed || !community.depth ? community.colour : null,
-      shifts: [0, -1.2, 1.2, -2.3, 2.3],
+      width: onRim
+        ? Math.min(Math.max(2.2 * radius, 150), 380)
+        : Math.min(Math.max(1.7 * radius, 110), 190),
+      frame: onRim || model.placed || !community.depth ? community.colour : "#ffffff00",
+      shifts: onRim ? [-0.6, 0.6, -1.8, 1.8] : [0, -1.2, 1.2, -2.3, 2.3],
       target: { community },
     };
     const place = [camera.screenX(x), camera.screenY(y) - (onRim ? radius : 0)];
     const short = heading(community).split(", ")[0];
-    if (radius < 40 || !labeller.write(heading(community), ...place, style)) labeller.write(short, ...place, style);
+    if (radius < (model.placed ? 110 : 45) || !labeller.write(heading(community), ...place, style))
+      labeller.write(short, ...place, style);
   }
 
   // What a click at this pixel means: a label, a node, a community or nothing.
   at(left, top, reach = 4) {
     const { camera, model } = this;
-    const box = this.boxes.find((b) => b.target && b.left < left && left < b.right && b.top < top && top < b.bottom);
+    const box = this.boxes.find(
+      (b) => b.target && b.left < left && left < b.right && b.top < top && top < b.bottom,
+    );
     if (box) return box.target;
     const distance = (x, y) => Math.hypot(camera.screenX(x) - left, camera.screenY(y) - top);
     let nearest = null;
     for (const node of this.visible) {
-      if (!model.placed && !this.focus.marked?.[node] && model.room[node] * camera.scale < ROOM.linked) continue;
+      if (
+        !model.placed &&
+        !this.focus.marked?.[node] &&
+        model.room[node] * camera.scale < ROOM.linked
+      )
+        continue;
       const gap = distance(model.x[node], model.y[node]) - this.radiusOf(node);
       if (gap < reach) [nearest, reach] = [node, gap];
     }

@@ -86,7 +86,10 @@ export class Model {
     for (let source = 0; source <= node; source++) {
       for (let link = linkStarts[source]; link < linkStarts[source + 1]; link++) {
         if (source === node || linkEnds[link] === node) {
-          found.push({ node: source === node ? linkEnds[link] : source, weight: linkWeights?.[link] });
+          found.push({
+            node: source === node ? linkEnds[link] : source,
+            weight: linkWeights?.[link],
+          });
         }
       }
     }
@@ -116,7 +119,8 @@ export class Model {
   holders(column, code) {
     const has = new Uint8Array(this.count);
     for (let node = 0, entry = 0; node < this.count; node++) {
-      for (; entry < column.starts[node + 1]; entry++) if (column.codes[entry] === code) has[node] = 1;
+      for (; entry < column.starts[node + 1]; entry++)
+        if (column.codes[entry] === code) has[node] = 1;
     }
     return this.byFlow.filter((node) => has[node]);
   }

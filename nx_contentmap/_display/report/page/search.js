@@ -4,7 +4,11 @@ import { counted, element, row } from "./text.js";
 
 const MOST_HITS = { communities: 5, values: 5, nodes: 12 };
 
-const folded = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
+const folded = (text) =>
+  text
+    .normalize("NFKD")
+    .replace(/[\u0300-\u036f]/g, "")
+    .toLowerCase();
 
 // Whole matches come first, then those at the start of a word, each in the given order.
 function best(texts, order, query, most) {
@@ -21,14 +25,18 @@ function best(texts, order, query, most) {
 
 function indexOf(model) {
   const values = model.columns.flatMap((column, place) =>
-    column.labels ? Array.from(model.tally(column), (count, code) => ({ column, place, code, count })) : [],
+    column.labels
+      ? Array.from(model.tally(column), (count, code) => ({ column, place, code, count }))
+      : [],
   );
   values.sort((a, b) => b.count - a.count);
   return {
     values,
     valueTexts: values.map(({ column, code }) => folded(column.labels[code])),
     labels: model.communities.map(({ number, label }) => folded(`${number}\n${label}`)),
-    names: model.names.map((name, node) => folded(model.ids ? `${name}\n${model.ids[node]}` : name)),
+    names: model.names.map((name, node) =>
+      folded(model.ids ? `${name}\n${model.ids[node]}` : name),
+    ),
   };
 }
 
@@ -55,22 +63,30 @@ export function connectSearch(input, box, model, select) {
       ...nodes.filter(({ isWhole }) => isWhole).map((each) => each.row),
       ...best(labels, labels.keys(), query, MOST_HITS.communities).map((place) => {
         const community = model.communities[place];
-        return hit(community.colour, heading(community), counted(community.size, "node"), { community: place });
+        return hit(community.colour, heading(community), counted(community.size, "node"), {
+          community: place,
+        });
       }),
       ...nodes.filter(({ isWhole }) => !isWhole).map((each) => each.row),
       ...best(valueTexts, valueTexts.keys(), query, MOST_HITS.values).map((at) => {
         const { column, place, code, count } = values[at];
-        return hit(null, `${column.name}: ${column.labels[code]}`, counted(count, "node"), { column: place, code });
+        return hit(null, `${column.name}: ${column.labels[code]}`, counted(count, "node"), {
+          column: place,
+          code,
+        });
       }),
     ];
-    box.replaceChildren(...(rows.length ? rows : [element("p", { className: "faint" }, "Nothing matches.")]));
+    box.replaceChildren(
+      ...(rows.length ? rows : [element("p", { className: "faint" }, "Nothing matches.")]),
+    );
   };
 
   input.parentElement.onkeydown = (event) => {
     const stops = [input, ...box.querySelectorAll("button")];
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (step) stops[stops.indexOf(document.activeElement) + step]?.focus();
-    else if (event.key === "Enter" && event.target === input && !event.isComposing) stops[1]?.click();
+    else if (event.key === "Enter" && event.target === input && !event.isComposing)
+      stops[1]?.click();
     else if (event.key === "Escape") box.hidden = true;
     else return;
     event.preventDefault();

@@ -32,7 +32,11 @@ export function dot(colour) {
 
 // A line to click: a colour, a name and a remark.
 export function row(colour, name, remark, onclick) {
-  const parts = [colour ? dot(colour) : null, element("bdi", {}, name), element("small", {}, remark)];
+  const parts = [
+    colour ? dot(colour) : null,
+    element("bdi", {}, name),
+    element("small", {}, remark),
+  ];
   return element("button", { className: "row", onclick }, parts);
 }
 
