@@ -5,7 +5,6 @@ agreement may be spread thinly over many values, or lie in a few of them. Both d
 from a fixed random stream: a field's relevance does not depend on the user's seed.
 """
 
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +19,9 @@ from .._support.arrays import (
     keep_entries,
     some_of,
 )
+from .._support.caching import cached_property
 from .._support.linear import RANK, Projection, normalised, principal_axes
+from .._support.products import product
 
 # Beyond so many links' values, and link ends, the tests gain no power worth their time.
 _SAMPLED_VALUES, _SAMPLED_ENDS = 200_000, 1_000_000
@@ -48,8 +49,9 @@ class _Components(NamedTuple):
 class Relevance:
     """The tests of one field, each made when it is first needed."""
 
-    def __init__(self, field: AttributeModel, links: Sparse) -> None:
-        """`links` are symmetric, positive and without loops."""
+    def __init__(self, field: AttributeModel, links: Sparse, rank: int = RANK) -> None:
+        """`links` are symmetric, positive and without loops. `rank` caps components."""
+        self._most = rank
         self._field, self._all_links, self._present = field, links, field.present
         self._holders = max(int(field.present.sum()), 1)
 
@@ -146,7 +148,7 @@ class Relevance:
     def _rank(self) -> int:
         width = self._field.width
         return min(
-            RANK, max(self._holders // _NODES_PER_COMPONENT, 2), max(width - 1, 1)
+            self._most, max(self._holders // _NODES_PER_COMPONENT, 2), max(width - 1, 1)
         )
 
     def _chance(self, rank: Any) -> Any:
@@ -179,14 +181,16 @@ class Relevance:
 
     @cached_property
     def _components(self) -> _Components:
-        rank = min(RANK, max(self._holders // _NODES_PER_COMPONENT, 2))
+        rank = min(self._most, max(self._holders // _NODES_PER_COMPONENT, 2))
         plain, variances = principal_axes(self._field.rows(), self._present, rank)
         white = plain.along(np.diag(variances**-0.5))
         return _Components(white, variances, self._autocorrelation(white.points()))
 
     def _autocorrelation(self, points: Floats) -> Floats:
         nodes, links = self._sampled
-        across = (points[nodes].T @ (links @ points)).astype(float) / self._holders
+        across = (points[nodes].T @ product(links, points)).astype(
+            float
+        ) / self._holders
         return (across + across.T) / 2
 
     def _nested(self, autocorrelation: Floats) -> list[tuple[float, float]]:

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from .._support.arrays import Floats, Sparse, ratio, row_sums
-from .._support.linear import DIMENSIONS, orthonormal, scaled_both_ways
+from .._support.linear import DIMENSIONS, orthonormal
+from .._support.products import Banded
 from .._support.progress import tick
 
 _FEWEST_ROUNDS = 3  # of the filter; the first only finds out where to put it
@@ -46,11 +47,14 @@ def mixing_steps(links: Sparse) -> int:
     return int(np.clip(steps, _FEWEST_STEPS, _MOST_STEPS))
 
 
-def link_spectrum(links: Sparse, rank: int = DIMENSIONS) -> Spectrum:
+def link_spectrum(
+    links: Sparse, rank: int = DIMENSIONS, banded: Banded | None = None
+) -> Spectrum:
     """Return the spectrum of symmetric links, less what their degrees alone explain.
 
     Half the mean strength is added to each node's (Qin and Rohe 2013), so that loose
-    pairs and long tails do not fill it. Links may be negative.
+    pairs and long tails do not fill it. Links may be negative. `banded` spares
+    putting them in that order.
     """
     size, net = links.shape[0], row_sums(links)
     strength = net
@@ -58,7 +62,7 @@ def link_spectrum(links: Sparse, rank: int = DIMENSIONS) -> Spectrum:
         strength = row_sums(abs(links))
     usual = strength.sum() / max(np.count_nonzero(strength), 1)
     scales = ratio(strength > 0, np.sqrt(strength + usual / 2))
-    matrix = scaled_both_ways(links, scales)
+    matrix = (banded or Banded.of(links)).scaled(scales)
     signs = np.array([strength + net, strength - net]) / 2
     chance = ratio(signs * scales, np.sqrt(signs.sum(axis=1))[:, None]).astype("f4")
     against = np.ascontiguousarray(chance.T * np.array([1, -1], np.float32))

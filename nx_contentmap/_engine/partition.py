@@ -105,8 +105,7 @@ class Partition:
         labels, used = self.modules, None
         if 4 * self.capacity < len(rows):  # then short keys repay the renumbering
             used = self.sizes.nonzero()[0]
-            self._marks[used] = np.arange(len(used))
-            labels = self._marks.take(labels)
+            labels = ((self.sizes > 0).cumsum() - 1).take(labels)
         bits = (self.capacity if used is None else len(used)).bit_length()
         rows <<= bits
         rows |= labels.take(neighbours)

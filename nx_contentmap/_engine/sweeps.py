@@ -16,6 +16,7 @@ from .._support.arrays import (
     within_quota,
 )
 from .._support.progress import tick
+from .._support.threads import threaded
 from .moves import Moves, best_moves
 from .partition import Partition
 
@@ -23,6 +24,8 @@ from .partition import Partition
 # fixed cost of about 150 numpy calls.
 _LARGEST_BATCH = 1 << 16
 _SMALLEST_BATCH = 3000
+# With this many links, a batch has several parts, which are priced side by side.
+_LARGE, _PARTS = 2_000_000, 4
 # A move changes its modules' codebooks, and so the best place for nodes far away. So
 # settling starts over a few times, until a pass gains less than a hundredth of a bit.
 _MOST_PASSES, _SWEEPS_PER_PASS, _SETTLED_PASS = 20, 10, 1e-2
@@ -46,6 +49,7 @@ class Sweeper:
                 partition.modules, limits.loads, partition.capacity
             )
         self._ranks = np.full(partition.network.size, -1, np.int32)
+        self._parts = _PARTS if self._work.sum() > _LARGE and not anywhere else 1
         self._spare: Ints = np.empty(0, np.intp)
 
     def run(self, sweeps: int, negligible: float, *, growing: bool = False) -> float:
@@ -60,7 +64,7 @@ class Sweeper:
             for batch in self._batches(halved=growing and sweep == 0):
                 tick()
                 self._unsettled[batch] = False
-                moves = self._propose(batch)
+                moves = self._propose_in_parts(batch)
                 if len(moves.nodes):
                     gain += self._make(self._in_order(moves))
             saved += gain
@@ -79,7 +83,7 @@ class Sweeper:
             return
         early = self._rng.random(len(nodes)) < 0.5
         for half in nodes.compress(early), nodes.compress(~early):  # in memory order
-            for block in blocks(self._work.take(half), _LARGEST_BATCH):
+            for block in blocks(self._work.take(half), self._parts * _LARGEST_BATCH):
                 yield half[block]
 
     def _in_order(self, moves: Moves) -> Moves:
@@ -90,6 +94,14 @@ class Sweeper:
         """
         flow = self._partition.network.flow.take(moves.nodes)
         return moves.only((moves.changes / (flow + TOLERANCE)).argsort(kind="stable"))
+
+    def _propose_in_parts(self, batch: Ints) -> Moves:
+        if self._parts == 1:
+            return self._propose(batch)
+        parts = [batch[part] for part in blocks(self._work.take(batch), _LARGEST_BATCH)]
+        return Moves(
+            *map(np.concatenate, zip(*threaded(self._propose, parts), strict=True))
+        )
 
     def _propose(self, nodes: Ints, *, may_split: bool = True) -> Moves:
         partition = self._partition

@@ -9,7 +9,7 @@ import numpy as np
 from .._embedding.spectrum import link_spectrum
 from .._objectives.layer import INDEPENDENT_LINKS, Layer
 from .._support.arrays import Floats, Ints, Sparse, keep_entries, label_count, with_data
-from .._support.linear import DIMENSIONS, banded, unit_rows
+from .._support.linear import DIMENSIONS, unit_rows
 
 _SAMPLED_LINKS = 4000  # of each kind; they tell its agreement to a few hundredths
 # In links a node. Every kind gets this much, so that where none shows any groups they
@@ -59,7 +59,7 @@ def weighed(kinds: Sequence[Kind]) -> list[Kind]:
     summed: Sparse = sum(part.signed for parts in layers for part in parts)
     support = np.full(len(kinds), _LEAST_EVIDENCE)
     if summed.nnz:
-        points = unit_rows(link_spectrum(banded(summed), DIMENSIONS // 2).points())
+        points = unit_rows(link_spectrum(summed, DIMENSIONS // 2).points())
         around = summed @ points
         for position, parts in enumerate(layers):
             for part in (part for part in parts if part.weights.nnz):

@@ -10,9 +10,10 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.special import gammaln
 
-from .._support.arrays import Floats, Sparse, row_sums
+from .._support.arrays import Floats, row_sums
 
 # From "one value a module" to "no different from the graph". The code length changes
 # slowly with α, so these steps are fine enough.
@@ -26,16 +27,24 @@ class Fitted(NamedTuple):
 
 
 def fit_concentration(
-    counts: Sparse, shares: Floats, guess: float | None = None
+    counts: Any, shares: Floats, guess: float | None = None
 ) -> Fitted:
-    """Return the α under which these modules × values counts are likeliest."""
-    cells, totals = counts.data.astype(np.float32, copy=False), row_sums(counts)
-    cell_shares = shares.astype(np.float32).take(counts.indices)
+    """Return the α under which these counts, modules × values, are likeliest."""
+    cell_shares = shares.astype(np.float32)
+    if sparse.issparse(counts):
+        cells, totals, columns = counts.data, row_sums(counts), counts.indices
+    else:
+        held = np.flatnonzero(counts)
+        cells, totals = counts.take(held), counts.sum(axis=1, dtype=float)
+        columns = held % counts.shape[1]
+    cells, cell_shares = cells.astype(np.float32, copy=False), cell_shares.take(columns)
 
     @cache
     def nats(position: int) -> float:
         alpha = _CONCENTRATIONS[position]
-        values = _summed_by_stirling(np.float32(alpha) * cell_shares, cells)
+        values = quick_log_rising_factorial(np.float32(alpha) * cell_shares, cells).sum(
+            dtype=float
+        )
         return float(log_rising_factorial(alpha, totals).sum() - values)
 
     # The code length has one valley, so walk down into it.
@@ -51,18 +60,18 @@ def log_rising_factorial(start: Any, steps: Floats) -> Floats:
     return gammaln(start + steps) - gammaln(start)
 
 
-def _summed_by_stirling(start: Floats, steps: Floats) -> float:
-    """Sum `log_rising_factorial` by Stirling's series, several times faster.
+def quick_log_rising_factorial(start: Floats, steps: Floats) -> Floats:
+    """The same by Stirling's series in single precision, several times faster.
 
     The series is taken one step up, where it is good to a few thousandths of a nat.
     """
     if len(steps) < _MANY_CELLS:
-        return float(log_rising_factorial(start.astype(float), steps).sum())
+        return log_rising_factorial(start.astype(float), steps)
     start = start + np.float32(1e-30)
     end = start + steps
     nats = np.log(start / end)
     start += 1
     end += 1
-    nats += (start - 0.5) * np.log(end / start)
+    nats += (start - 0.5) * np.log1p(steps / start)
     nats += steps * (np.log(end) - 1 - 1 / (12 * start * end))
-    return float(nats.sum(dtype=float))
+    return nats

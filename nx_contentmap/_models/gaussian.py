@@ -6,12 +6,12 @@ than one in which their members do.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import linalg, sparse
 
 from .._support.arrays import Bools, Floats, Ints, label_count, members, ratio
+from .._support.caching import cached_property
 from .._support.kmeans import centres_of
 from .._support.linear import DIMENSIONS, RANK, principal_axes
 from .base import AttributeModel, CountTable

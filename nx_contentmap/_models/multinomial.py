@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -25,10 +24,13 @@ from .._support.arrays import (
     used_columns,
     with_data,
 )
+from .._support.caching import cached_property
 from .._support.linear import Rows, unit_sparse_rows
+from .._support.products import product
 from .base import AttributeModel, CountTable
 from .dirichlet import fit_concentration
 
+_SMALL_TABLE = 50_000  # cells
 _DENSE = 0.25  # of the entries; from here a dense array is hardly larger, and faster
 
 
@@ -96,12 +98,23 @@ class MultinomialModel(AttributeModel):
         sums = pooled(self.counts, pieces, label_count(pieces))
         flat = -float(sums.data @ np.log(self.shares)[sums.indices])
 
+        # Setting up a sparse product takes longer than a small dense one does in all.
+        table = (
+            sums.toarray() if sums.shape[0] * max(sums.shape) <= _SMALL_TABLE else None
+        )
         alpha = None
 
         def gain(modules: Ints) -> float:
             nonlocal alpha  # the next modules will be much like these
-            is_same = np.array_equal(modules, np.arange(sums.shape[0]))
-            counts = sums if is_same else pooled(sums, modules, label_count(modules))
+            count = label_count(modules)
+            if table is not None:
+                counts = (modules == np.arange(count)[:, None]).astype(
+                    table.dtype
+                ) @ table
+            elif np.array_equal(modules, np.arange(sums.shape[0])):
+                counts = sums
+            else:
+                counts = pooled(sums, modules, count)
             alpha, nats = fit_concentration(counts, self.shares, alpha)
             return max(flat - nats, 0)
 
@@ -114,7 +127,7 @@ class MultinomialModel(AttributeModel):
         priors = (alpha * self.shares).astype(np.float32)
         seen, totals = sums.T.toarray(order="C"), row_sums(sums) + alpha
         # As ratios to the priors, since single precision would lose the differences.
-        table = counts @ np.log1p(seen / priors[:, None])
+        table = product(counts, np.log1p(seen / priors[:, None]))
         table -= np.outer(
             self.lengths.astype("f4"), np.log(totals / alpha).astype("f4")
         )

@@ -8,7 +8,6 @@ to know nothing else about it.
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -16,14 +15,17 @@ from scipy import sparse
 from scipy.special import gammaln
 
 from .._models.base import CountTable
-from .._models.dirichlet import fit_concentration, log_rising_factorial
+from .._models.dirichlet import (
+    fit_concentration,
+    log_rising_factorial,
+    quick_log_rising_factorial,
+)
 from .._support.arrays import (
     Floats,
     Ints,
     Sparse,
     entry_rows,
     label_count,
-    members,
     plogp,
     pooled,
     repeat_rows,
@@ -32,6 +34,7 @@ from .._support.arrays import (
     sum_columns,
     with_data,
 )
+from .._support.caching import cached_property
 
 # From here, moves are priced with logarithms in single precision, which are several
 # times faster. What a move has changed is always reckoned in double.
@@ -112,10 +115,14 @@ class Dirichlet(ContentTerm):
         return nats * self.value_weights.take(values)
 
     def mixing_values(self, first: Floats, second: Floats, values: Ints) -> Floats:
-        if not (first == 1).all():
+        if (first == 1).all():  # the four Γ then cancel down to a single logarithm
+            nats = np.log(1 + second / self.priors.take(values))
+        elif len(first) < _MANY:
             return super().mixing_values(first, second, values)
-        # For one node's value, the four Γ cancel down to a single logarithm.
-        nats = np.log(1 + second / self.priors.take(values))
+        else:
+            priors, steps = self.priors.take(values).astype("f4"), first.astype("f4")
+            nats = quick_log_rising_factorial(priors + second.astype("f4"), steps)
+            nats -= quick_log_rising_factorial(priors, steps)
         return nats * self.value_weights.take(values)
 
 
@@ -137,7 +144,7 @@ class Content:
         return replace(self, values=values, totals=np.tile(self.totals, count))
 
     def aggregate(self, modules: Ints, count: int) -> "Content":
-        values = members(modules, count) @ self.values
+        values = pooled(self.values, modules, count)
         totals = sum_columns(self.totals, modules, count)
         return replace(self, values=values, totals=totals)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +19,8 @@ from .._support.arrays import (
     sum_by_label,
     with_data,
 )
-from .._support.linear import banded
+from .._support.caching import cached_property
+from .._support.products import Banded
 from .flow import without_loops
 from .planted import BlockFit
 
@@ -75,9 +75,13 @@ class Layer:
         return self.weights + self.weights.T if self.directed else self.weights
 
     @cached_property
-    def banded(self) -> Sparse:
+    def banded(self) -> Banded:
         """The weights, in the order that is quickest to multiply by."""
-        return banded(self.weights)
+        return Banded.of(self.weights)
+
+    @cached_property
+    def _reversed(self) -> Banded:
+        return Banded.of(self.weights.T.tocsr())
 
     @property
     def signed(self) -> Sparse:
@@ -164,7 +168,8 @@ class Layer:
         rates = rates.astype(np.float32)
         sent, received = (each.astype(np.float32)[:, None] for each in (sent, received))
         ways = [(self.banded, rates.T, sent, received)]
-        ways += [(self.banded.T, rates, received, sent)] * self.directed
+        if self.directed:
+            ways.append((self._reversed, rates, received, sent))
 
         def nats(probabilities: Floats) -> Floats:
             table = np.zeros_like(probabilities)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import reduce
 from operator import iadd
 from typing import NamedTuple
 
@@ -19,7 +19,9 @@ from .._support.arrays import (
     Sparse,
     label_count,
 )
-from .._support.linear import banded
+from .._support.caching import cached_property
+from .._support.linear import RANK, row_maxima
+from .._support.products import Banded
 from .content import Content, dirichlet_content
 from .layer import Layer, real_count
 from .network import Network
@@ -28,6 +30,7 @@ from .planted import BlockFit, planted_network, priced
 # Connected modules are regions on a map, where a link says only what is adjacent. The
 # content has to count this much more, or short borders would beat true ones.
 _CONTENT_FACTOR_OF_REGIONS = 8
+_RANK_OF_A_PART = 32  # principal components; one module holds fewer groups than all do
 
 
 class Gain(NamedTuple):
@@ -74,10 +77,10 @@ class JointLikelihood:
         return self._summed(self.layers) if self.has_negative else self.links
 
     @cached_property
-    def banded(self) -> Sparse:
+    def banded(self) -> Banded:
         """The signed links, in the order that is quickest to multiply by."""
         first = self.layers[0]
-        return first.banded if self.signed is first.weights else banded(self.signed)
+        return first.banded if self.signed is first.weights else Banded.of(self.signed)
 
     @cached_property
     def whole(self) -> Layer:
@@ -95,7 +98,7 @@ class JointLikelihood:
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        return link_spectrum(self.banded)
+        return link_spectrum(self.signed, banded=self.banded)
 
     @cached_property
     def has_structure(self) -> bool:
@@ -112,8 +115,10 @@ class JointLikelihood:
         """Mark the nodes that have a link or a value."""
         return self.has_content | (np.diff(self.signed.indptr) > 0)
 
-    def with_fields(self, fields: Sequence[AttributeModel]) -> "JointLikelihood":
-        tests = [Relevance(field, self.links) for field in fields]
+    def with_fields(
+        self, fields: Sequence[AttributeModel], rank: int = RANK
+    ) -> "JointLikelihood":
+        tests = [Relevance(field, self.links, rank) for field in fields]
         return replace(self, fields=fields, relevances=tests).share_cache(self)
 
     def in_batches(
@@ -139,7 +144,9 @@ class JointLikelihood:
         layers = [layer.among(nodes) for layer in self.layers]
         batches = None if self.batches is None else self.batches[nodes]
         inside = JointLikelihood(layers, batches=batches, as_prior=self.as_prior)
-        return inside.with_fields([field.among(nodes) for field in self.fields])
+        return inside.with_fields(
+            [field.among(nodes) for field in self.fields], _RANK_OF_A_PART
+        )
 
     def gains(self, pieces: Ints) -> Callable[[Ints], Gain]:
         """Return a function from a module for each piece to the nats that they save."""
@@ -184,7 +191,7 @@ class JointLikelihood:
         table = np.zeros((self.size, count), np.float32)
         for field in self.fields:
             scores = field.scores(modules, count)
-            scores -= scores.max(axis=1)[:, None]
+            scores -= row_maxima(scores)
             table += np.multiply(scores, field.weight, out=scores)
         if tempered:
             table /= np.sqrt(1 + sum(f.lengths for f in self.fields))[:, None]

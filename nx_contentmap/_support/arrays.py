@@ -15,12 +15,15 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from .threads import thread_count, threaded
+
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = sparse.csr_array
 
 _BLOCK = 1 << 17  # links at a time; arrays as long as all links are slow to allocate
+_THREADED = 100_000  # entries; fewer are not worth handing to another thread
 _FEW_ENTRIES = 5000  # among fewer, sorting is quicker than setting up a sparse product
 _NUMBERS = (Real, Decimal, np.bool_)
 # There numpy's vector sort beats its radix sort. Elsewhere it is several times slower.
@@ -242,20 +245,43 @@ def blocks(work: Any, limit: float) -> list[slice]:
     return [slice(start, stop) for start, stop in pairs if start < stop]
 
 
+def row_blocks_of(matrix: Sparse) -> list[Sparse]:
+    """Cut a large matrix into a block of rows for each thread, without a copy."""
+    if matrix.nnz < 2 * _THREADED or (count := thread_count()) == 1:
+        return [matrix]
+    indptr, parts = matrix.indptr, []
+    for rows in blocks(np.diff(indptr), max(matrix.nnz / count + 1, _THREADED)):
+        span = slice(indptr[rows.start], indptr[rows.stop])
+        # The constructor would copy a small slice of a large array.
+        part = sparse.csr_array((rows.stop - rows.start, matrix.shape[1]))
+        part.data, part.indices = matrix.data[span], matrix.indices[span]
+        part.indptr = indptr[rows.start : rows.stop + 1] - span.start
+        parts.append(part)
+    return parts
+
+
 def is_inside(links: Sparse, modules: Ints) -> Bools:
     """Mark the links whose ends are in one module."""
     narrow, indptr = modules.astype(np.int32), links.indptr
     degrees, inside = np.diff(indptr), np.empty(links.nnz, bool)
-    for block in blocks(degrees, _BLOCK):
+
+    def mark(block: slice) -> None:
         span = slice(indptr[block.start], indptr[block.stop])
         targets = narrow.take(links.indices[span])
         inside[span] = narrow[block].repeat(degrees[block]) == targets
+
+    threaded(mark, blocks(degrees, _BLOCK))
     return inside
 
 
 def pooled(rows: Sparse, modules: Ints, count: int) -> Sparse:
     """Sum the rows by module, in their own precision."""
-    return members(modules, count, rows.dtype) @ rows
+    belonging = members(modules, count, rows.dtype)
+    if rows.nnz < 10 * _THREADED or (threads := thread_count()) == 1:
+        return belonging @ rows
+    work = np.bincount(modules, np.diff(rows.indptr), count)
+    some = blocks(work, rows.nnz / threads + 1)
+    return sparse.vstack(threaded(lambda part: belonging[part] @ rows, some), "csr")
 
 
 def between(links: Sparse, modules: Ints, count: int) -> Sparse:
@@ -305,7 +331,14 @@ def within_quota(groups: Ints, quotas: Any, weights: Floats | None = None) -> Bo
 def cut_by(modules: Ints, parts: Ints) -> Ints:
     """Return the groups of items that share both a module and a part."""
     keys = modules.astype(np.int64) * (parts.max(initial=0) + 1) + parts
-    return np.unique(keys, return_inverse=True)[1]
+    if keys.min(initial=0) < 0:
+        keys -= keys.min()
+    if keys.max(initial=0) < 4 * len(keys):
+        return renumber(keys)
+    keys, order = _sorted_stably(keys)
+    groups = np.empty(len(keys), np.intp)
+    groups[order] = run_starts(keys).cumsum() - 1
+    return groups
 
 
 def largest_first(modules: Ints) -> Ints:

@@ -121,14 +121,17 @@ def _seed(points: Rows, count: int, rng: np.random.Generator) -> Floats:
     norms, tries = _squared_norms(points), 2 + int(np.log(count))
     chosen, least = [], np.full(points.shape[0], np.inf, norms.dtype)
     picks = rng.integers(points.shape[0], size=1)
-    for _ in range(count):
-        table = norms[picks, None] + norms - 2 * (_dense(points[picks]) @ points.T)
-        table = np.clip(table, 0, least, out=table)
-        best = table.sum(axis=1).argmin()
+    across = points.T if sparse.issparse(points) else np.ascontiguousarray(points.T)
+    for draws in rng.random((count, tries)):
+        table = -2 * _dense(points[picks]) @ across
+        table += norms
+        table += norms[picks, None]
+        np.minimum(table, least, out=table)
+        best = np.einsum("ij->i", table).argmin()
         chosen.append(picks[best])
-        least = table[best]
+        least = np.maximum(table[best], 0)
         odds = least.cumsum(dtype=float)
-        picks = odds.searchsorted(rng.random(tries) * odds[-1])
+        picks = odds.searchsorted(draws * odds[-1])
     return _dense(points[np.array(chosen)])
 
 

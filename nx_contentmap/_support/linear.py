@@ -3,19 +3,18 @@
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from scipy import sparse
 
 from .arrays import (
     Bools,
     Floats,
     Sparse,
-    entry_rows,
     ratio,
     row_sums,
     scale_rows,
     some_of,
     with_data,
 )
+from .products import Banded, product
 from .progress import tick
 
 Rows: TypeAlias = Floats | Sparse
@@ -26,7 +25,7 @@ _FITTED_ROWS = 50_000  # enough to place the axes
 # A randomised SVD is accurate enough for clustering with this many of each.
 _POWER_STEPS, _SPARE_COLUMNS = 3, 8
 _ROUNDING = 1e-5  # of the largest variance; single precision resolves no less
-_BAND = 2**16  # points that fit in the processor's cache together
+_SHORT_ROW = 40
 
 
 class Projection(NamedTuple):
@@ -38,7 +37,7 @@ class Projection(NamedTuple):
     axes: Floats  # columns of `rows` × dimensions
 
     def points(self) -> Floats:
-        points = self.rows @ self.axes
+        points = product(self.rows, self.axes)
         present = self.present[:, None]
         return np.subtract(points, self.mean @ self.axes, out=points, where=present)
 
@@ -98,34 +97,7 @@ def unit_sparse_rows(rows: Sparse) -> Sparse:
 
 def normalised(links: Sparse) -> Sparse:
     """Divide symmetric links by the root of the strength at each of their ends."""
-    return scaled_both_ways(links, ratio(1, np.sqrt(row_sums(links))))
-
-
-def scaled_both_ways(links: Sparse, scales: Floats) -> Sparse:
-    """Multiply each link by the scale at each of its ends, in single precision."""
-    scales = scales.astype(np.float32)
-    if links.format == "coo":  # as `banded` leaves it
-        weights = scales[links.col]
-        weights *= links.data
-        weights *= scales[links.row]
-        return sparse.coo_array((weights, links.coords), shape=links.shape)
-    weights = scales[links.indices]
-    weights *= links.data
-    weights *= scales.repeat(np.diff(links.indptr))
-    return with_data(links, weights)
-
-
-def banded(matrix: Sparse) -> Sparse:
-    """Order the entries so that a product reads one band of points at a time.
-
-    The sums are the same, and come several times faster on a million nodes.
-    """
-    if matrix.shape[1] <= _BAND:
-        return matrix
-    bands = (matrix.indices // _BAND).astype(np.uint16)
-    order = bands.argsort(kind="stable").astype(np.int32)
-    ends = entry_rows(matrix)[order], matrix.indices[order]
-    return sparse.coo_array((matrix.data[order], ends), shape=matrix.shape)
+    return Banded([links]).scaled(ratio(1, np.sqrt(row_sums(links)))).parts[0]
 
 
 def orthonormal(columns: Floats) -> Floats:
@@ -135,16 +107,23 @@ def orthonormal(columns: Floats) -> Floats:
     return columns @ (axes / np.sqrt(np.maximum(squares, floor))).astype(columns.dtype)
 
 
+def row_maxima(table: Floats) -> Floats:
+    """Return a column of them. Along short rows, numpy's `max` is ten times slower."""
+    if table.shape[1] > _SHORT_ROW:
+        return table.max(axis=1, keepdims=True)
+    return np.ascontiguousarray(table.T).max(axis=0)[:, None]
+
+
 def softmax(scores: Floats) -> Floats:
     """Turn each row of log likelihoods into probabilities, in place."""
-    scores -= scores.max(axis=1, keepdims=True)
+    scores -= row_maxima(scores)
     np.exp(scores, out=scores)
-    scores /= scores.sum(axis=1, keepdims=True)
+    scores /= np.einsum("ij->i", scores)[:, None]
     return scores
 
 
 def log_softmax(scores: Floats) -> tuple[Floats, Floats]:
     """Return each row's log probabilities, and the log of its sum of exponentials."""
-    top = scores.max(axis=1, keepdims=True)
-    total = top + np.log(np.exp(scores - top).sum(axis=1, keepdims=True))
+    top = row_maxima(scores)
+    total = top + np.log(np.einsum("ij->i", np.exp(scores - top)))[:, None]
     return scores - total, total[:, 0]

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from .errors import short
 from .progress import task_done
+from .threads import as_worker
 
 Result = TypeVar("Result")
 
@@ -80,4 +81,5 @@ def _same(parcel: _Parcel) -> _Parcel:
 
 def _run(shared: _Parcel, work: _Parcel) -> list[Any]:
     function, tasks = work.value
-    return [function(shared.value, task) for task in tasks]
+    with as_worker():
+        return [function(shared.value, task) for task in tasks]

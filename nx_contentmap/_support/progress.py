@@ -1,6 +1,7 @@
 """A progress bar that deep loops can keep alive without knowing of it."""
 
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from .extras import require
+from .threads import check_stop
 
 _LONG_SECONDS = 2.0
 _REFRESH_SECONDS = 0.2
@@ -22,12 +24,13 @@ class _Bar:
         self._due = time.monotonic() + delay
         self._leave = delay == 0
         self._shown: Any = None
+        self._owner = threading.get_ident()  # the only thread that draws
         self._done = self._steps = 0
 
     def update(self, *, tasks: int = 0, steps: int = 0) -> None:
         self._done += tasks
         self._steps += steps
-        if time.monotonic() < self._due:
+        if time.monotonic() < self._due or threading.get_ident() != self._owner:
             return
         self._due = time.monotonic() + _REFRESH_SECONDS
         if self._shown is None:
@@ -71,7 +74,8 @@ def progress_bar(wanted: bool | None, title: str, total: int | None) -> Iterator
 
 
 def tick() -> None:
-    """Report one small step of the running task."""
+    """Report one small step of the running task, and stop here if it is not wanted."""
+    check_stop()
     if bar := _current.get():
         bar.update(steps=1)
 

@@ -17,6 +17,7 @@ from . import (
     results,
     scorecard,
     speed,
+    threads,
 )
 from .datasets import DATA
 
@@ -39,6 +40,8 @@ BENCHMARKS = {
     "branches": hierarchy.branches,
     "members": results.members,
     "report": report.reports,
+    "threads": threads.threads,
+    "first": threads.first_call,
     "repair": constraints.growth,
     "regions": constraints.regions,
     "fixed": constraints.few_labels,
@@ -59,6 +62,7 @@ MADE_UP = {
     "million",
     "branches",
     "members",
+    "threads",
     "repair",
     "regions",
     "warm",

@@ -19,6 +19,7 @@ from .starts import clustered
 _PIECES, _NODES_PER_PIECE = 64, 3
 _READABLE = 8  # content with the dimensions for so many groups needs no other view
 _LADDER = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30)  # tried where groups blur
+_QUICK_LADDER = (2, 3, 4, 6, 8, 12, 20)
 # There, twice as many groups have to explain 2^0.4 times as much, or a third more.
 _PARSIMONY = 0.4
 _PAST_THE_PEAK = 0.85  # of the best score so far; more groups never recover from that
@@ -54,10 +55,13 @@ class Grouping:
         return float(nats / effective_count**_PARSIMONY)
 
 
-def choose_grouping(embedder: Embedder, *, coarsest: bool = False) -> Grouping:
+def choose_grouping(
+    embedder: Embedder, *, coarsest: bool = False, quick: bool = False
+) -> Grouping:
     """Return rough modules: the clear groups if there are any, or else readable ones.
 
-    Clear groups may lie inside each other. `coarsest` asks for the outer ones.
+    Clear groups may lie inside each other. `coarsest` asks for the outer ones. `quick`
+    tries fewer counts, for when a later split can add what is missed.
     """
     likelihood = embedder.likelihood
     embeddings = embedder.embeddings(_READABLE) if likelihood.size > 3 else []
@@ -68,7 +72,7 @@ def choose_grouping(embedder: Embedder, *, coarsest: bool = False) -> Grouping:
         and likelihood.spectrum.is_lattice
     ):
         del embeddings[1:]
-    ladders = [list(_groupings(likelihood, points)) for points in embeddings]
+    ladders = [list(_groupings(likelihood, points, quick)) for points in embeddings]
     found = [grouping for ladder in ladders for grouping in ladder]
     if not found:
         return Grouping(np.zeros(likelihood.size, np.intp))
@@ -135,9 +139,11 @@ def _outermost(likelihood: JointLikelihood, grouping: Grouping) -> Grouping:
     return joined if joined.penalized_gain > 0 else grouping
 
 
-def _groupings(likelihood: JointLikelihood, points: Floats) -> Iterator[Grouping]:
+def _groupings(
+    likelihood: JointLikelihood, points: Floats, quick: bool
+) -> Iterator[Grouping]:
     """Cut the points into pieces, join those step by step, and judge some steps."""
-    most = int(np.clip(len(points) // _NODES_PER_PIECE, 2, _PIECES))
+    most = int(np.clip(len(points) // _NODES_PER_PIECE, 2, _PIECES // (1 + quick)))
     pieces = renumber(clustered(points, most, np.random.default_rng(0), quick=True))
     placed = np.bincount(pieces, points.any(axis=1))
     steps, costs = join_by_ward(centres_of(points, pieces, len(placed)), placed)
@@ -147,7 +153,7 @@ def _groupings(likelihood: JointLikelihood, points: Floats) -> Iterator[Grouping
     fits = likelihood.whole.fits(pieces)
     best = highest = 0.0
     is_over = False
-    for count in sorted({*_LADDER, *clear}):
+    for count in sorted({*(_QUICK_LADDER if quick else _LADDER), *clear}):
         if count > len(steps) or (is_over and count not in clear):
             continue
         owners = renumber(steps[count - 1])

@@ -3,19 +3,17 @@
 At a fixed count the start decides the result, and these points give the starts.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from ..._embedding.spectrum import mixing_steps
 from ..._objectives.likelihood import JointLikelihood
 from ..._support.arrays import Floats, Sparse, ratio, row_sums, with_data
+from ..._support.caching import cached_property
 from ..._support.linear import (
     DIMENSIONS,
     normalised,
     principal,
     principal_axes,
-    scaled_both_ways,
     unit_rows,
 )
 from ..._support.progress import tick
@@ -129,7 +127,7 @@ class Embedder:
         """Average points over their surroundings, and each step add their own again."""
         restart = self.weight * _CONTENT_RESTART if restart is None else restart
         scales, loops = self._smoother
-        steps = scaled_both_ways(self.likelihood.banded, scales)
+        steps = self.likelihood.banded.scaled(scales)
         points, own = own.copy(), own * np.float32(restart)
         for _ in range(mixing_steps(self.likelihood.links)):
             tick()

@@ -13,7 +13,15 @@ from ..._engine.constraints import FREE
 from ..._models.prior import calibrated
 from ..._objectives.likelihood import JointLikelihood
 from ..._objectives.planted import BlockFit
-from ..._support.arrays import Floats, Ints, csr, label_count, row_entries, row_sums
+from ..._support.arrays import (
+    Floats,
+    Ints,
+    Sparse,
+    csr,
+    label_count,
+    row_entries,
+    row_sums,
+)
 from ..._support.linear import log_softmax, softmax
 from ..._support.progress import tick
 
@@ -99,7 +107,9 @@ class _Beliefs:
         self._reverse = self._links.indices.argsort(kind="stable")
         self._degrees = (row_sums(likelihood.links) * scale).astype(np.float32)
         self._parts = self._degrees / self._degrees.sum()
-        self._blocks = np.array_split(rng.permutation(len(start)), _BLOCKS)
+        self._blocks = list(
+            map(self._block, np.array_split(rng.permutation(len(start)), _BLOCKS))
+        )
 
         self.beliefs = np.full((len(start), count), _SOFTENING / count, np.float32)
         self.beliefs[np.arange(len(start)), start] += 1 - _SOFTENING
@@ -110,7 +120,18 @@ class _Beliefs:
         self._fit = BlockFit(chance + (1 - chance) * beyond, chance)
         within, between = map(float, self._fit.densities())
         heard = self._links @ np.log1p((within / between - 1) * self.beliefs)
-        self.by_links = softmax(heard - self._expected(slice(None)))
+        self.by_links = softmax(heard - self._expected(slice(None), within - between))
+
+    def _block(self, nodes: Ints) -> tuple[Ints, Ints, Ints, Sparse]:
+        """Return some nodes, their link ends, their degrees, and what sums by node."""
+        entries, degrees = row_entries(self._links.indptr, nodes)
+        ends, size = np.append(0, degrees.cumsum()), len(entries)
+        return (
+            nodes,
+            entries,
+            degrees,
+            csr(np.ones(size, "f4"), np.arange(size), ends, size),
+        )
 
     def sweep(self, prior: Floats) -> float:
         """Update every node once, refit the rates, and return the Bethe likelihood."""
@@ -118,13 +139,10 @@ class _Beliefs:
         exponents = np.clip(links.data * float(np.log(within / between)), *_EXPONENTS)
         couplings = np.expm1(exponents)
         gain = inside = 0.0
-        for nodes in self._blocks:
-            entries, degrees = row_entries(links.indptr, nodes)
-            coupling, heard = couplings[entries], self._messages[entries]
+        for nodes, entries, degrees, by_node in self._blocks:
+            coupling, heard = couplings[entries], self._messages.take(entries, axis=0)
             factors = 1 + coupling[:, None] * heard
-            ends, size = np.append(0, degrees.cumsum()), len(entries)
-            by_node = csr(np.ones(size, np.float32), np.arange(size), ends, size)
-            scores = by_node @ np.log(factors) - self._expected(nodes)
+            scores = by_node @ np.log(factors) - self._expected(nodes, within - between)
             logs, totals = log_softmax(scores + prior[nodes])
             self.by_links[nodes], beliefs = softmax(scores), np.exp(logs)
             self._volumes += self._parts[nodes] @ (beliefs - self.beliefs[nodes])
@@ -159,11 +177,10 @@ class _Beliefs:
         modules[leaves] = scores.argmax(axis=1)
         return modules
 
-    def _expected(self, nodes: Ints | slice) -> Floats:
+    def _expected(self, nodes: Ints | slice, excess: float) -> Floats:
         """Return how many more links these nodes would need to have in each module."""
-        within, between = self._fit.densities()
         others = self._volumes - self._parts[nodes, None] * self.beliefs[nodes]
-        return float(within - between) * self._degrees[nodes, None] * others
+        return excess * self._degrees[nodes, None] * others
 
     def _chance(self) -> Floats:
         """Return the part of the links that chance would put inside the modules."""

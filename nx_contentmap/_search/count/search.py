@@ -37,6 +37,7 @@ def count_search(
         If they have this count and are clear, they are the start, since k-means could
         miss them.
     quick : whether to refine `grouping` once, and try nothing else
+        The result may then have fewer modules.
     """
     likelihood, count = embedder.likelihood, constraints.count
     assert count is not None
@@ -128,6 +129,8 @@ def _led_by_links(
         return max(found, key=likelihood.penalized_gain)
     fits = [propagate(likelihood, start, count, pins, rng) for start in starts]
     modules = renumber((fits[0] if quick else _preferred(likelihood, *fits)).modules)
+    if quick:  # the count was only a guess, and the beliefs may have emptied a module
+        constraints = replace(constraints, count=label_count(modules))
     if constraints.hold(likelihood.links, modules):
         return modules
     return settled(likelihood, modules, constraints, rng)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from ..._support.arrays import (
 from ..._support.checks import Count
 from ..._support.log import log
 from ..._support.parallel import Workers
+from ..._support.threads import threaded
 from ..count.choose import Grouping, choose_grouping
 from ..count.embedder import Embedder
 from ..count.search import count_search
@@ -33,6 +35,7 @@ from .flow import FlowTree
 from .topics import grow_topics, split_to_count
 from .updating import placed_tree
 
+_THREADED_TREE = 30_000  # nodes; smaller branches spend their time holding the GIL
 _LEAST_GROWTH = 1.03  # of the count, from one level to the next
 
 
@@ -220,7 +223,13 @@ def _below(
         batches=likelihood.batches,
         as_prior=likelihood.as_prior,
     )
-    return grow_topics(top, plan.inner, rng, Workers(bare, executor, counted=False).map)
+    if executor is not None or bare.size < _THREADED_TREE:
+        return grow_topics(
+            top, plan.inner, rng, Workers(bare, executor, counted=False).map
+        )
+    return grow_topics(
+        top, plan.inner, rng, lambda split, tasks: threaded(partial(split, bare), tasks)
+    )
 
 
 def _pruned(plan: TreePlan, levels: list[Ints]) -> list[Ints]:

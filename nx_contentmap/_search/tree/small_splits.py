@@ -9,6 +9,8 @@ import numpy as np
 
 from ..._engine.constraints import Constraints
 from ..._engine.merging import Merger
+from ..._engine.partition import Partition
+from ..._engine.sweeps import Sweeper
 from ..._models.base import CountTable
 from ..._objectives.content import dirichlet_content
 from ..._objectives.flow import Walk, flow_network
@@ -31,6 +33,7 @@ from ..plain.recursive import ONE_ROUND, improve
 
 _HOPEFUL = 0.5  # of their naming; parts whose links pay less seldom gain the rest
 _APART = 0.1  # of a parent's links; if fewer join its modules, it nearly falls apart
+_CONTENT_SWEEPS = 1  # of single nodes; the links have made the modules already
 _USUAL_PARTS = 4  # sets the links' prices, which change little with it
 
 
@@ -117,10 +120,12 @@ def _refined(
         for f in likelihood.fields
     ]
     content = dirichlet_content(tables, modules, inside.link_count)
-    network = replace(network, content=content)
-    if network.content:
-        modules = improve(network, modules, rng, ONE_ROUND)
+    if content:
+        partition = Partition(replace(network, content=content), modules)
+        Sweeper(partition, rng).run(_CONTENT_SWEEPS, ONE_ROUND.sweep)
+        modules = renumber(partition.modules)
     modules = _within_limits(network, modules, constraints, 2)
+    network = replace(network, content=content)
     if constraints.connected:
         modules = pieces(inside.links, modules)
 

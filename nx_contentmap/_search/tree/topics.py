@@ -30,8 +30,9 @@ from .small_splits import finest_modules, split_together
 _ALONE, _FEWEST_ALONE = 1 / 40, 500
 _FEWEST_SPLIT = 6  # nodes; fewer cannot pay for a split
 # From this modularity, as a part of the most that is possible, groups count as real.
-_MODULAR = 0.3
-_BATCH = 50_000  # nodes; so many keep the cost of a numpy call small, and fit the cache
+# Points need more: if each is linked to its nearest, a cut through noise reaches 0.35.
+_MODULAR, _MODULAR_POINTS = 0.3, 0.4
+_BATCH = 25_000  # nodes; so many keep the cost of a numpy call small, and fit the cache
 
 
 class Branches(NamedTuple):
@@ -87,7 +88,10 @@ def grow_topics(
 def _split_alone(likelihood: JointLikelihood, branch: Branches) -> Ints:
     """Return the parts of one module, which are all 0 if it stays whole."""
     embedder, whole = embedder_of(likelihood, branch.nodes), np.zeros_like(branch.nodes)
-    likelihood, grouping = embedder.likelihood, choose_grouping(embedder, coarsest=True)
+    likelihood, grouping = (
+        embedder.likelihood,
+        choose_grouping(embedder, coarsest=True, quick=True),
+    )
     count = branch.constraints.nearest_count(likelihood.links, grouping.count)
     if count < 2:
         return whole
@@ -97,7 +101,11 @@ def _split_alone(likelihood: JointLikelihood, branch: Branches) -> Ints:
         parts = count_search(embedder, constraints, rng, grouping, quick=True)
     except Unmet:
         return whole
-    return parts if _is_real(likelihood, parts, clear=grouping.clear) else whole
+    return (
+        parts
+        if parts.any() and _is_real(likelihood, parts, clear=grouping.clear)
+        else whole
+    )
 
 
 def _is_real(likelihood: JointLikelihood, parts: Ints, *, clear: bool) -> bool:
@@ -111,7 +119,8 @@ def _is_real(likelihood: JointLikelihood, parts: Ints, *, clear: bool) -> bool:
     gain, fit = likelihood.gains(parts)(each), likelihood.whole.fits(parts)(each)
     cost = label_entropy(np.bincount(parts, likelihood.observed))
     cost += _sizes_cost(len(each), len(parts))
-    is_modular = fit.assortativity > _MODULAR
+    has_points = not all(field.fits_small_modules for field in likelihood.fields)
+    is_modular = fit.assortativity > (_MODULAR_POINTS if has_points else _MODULAR)
     if sum(gain) > cost and (
         clear or is_modular or gain.links > cost or gain.content > 2 * cost
     ):

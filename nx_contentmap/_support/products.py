@@ -1,0 +1,79 @@
+"""Products of a large sparse matrix with a dense one, on several threads.
+
+Each thread makes whole rows of the result, so the sums are the same on any number.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .arrays import Floats, Sparse, entry_rows, row_blocks_of, with_data
+from .threads import threaded
+
+_BAND = 2**16  # points that fit in the processor's cache together
+
+
+def product(rows: Any, dense: Floats) -> Floats:
+    """Return `rows @ dense`. Dense rows are left to BLAS, which has its own threads."""
+    if not sparse.issparse(rows) or rows.format != "csr":
+        return rows @ dense
+    return _stacked(row_blocks_of(rows), dense)
+
+
+def _stacked(parts: list[Any], dense: Floats) -> Floats:
+    if len(parts) == 1:
+        return parts[0] @ dense
+    dense = np.ascontiguousarray(dense)
+    starts = np.cumsum([0, *(part.shape[0] for part in parts)])
+    result = np.empty(
+        (starts[-1], *dense.shape[1:]), np.result_type(parts[0].dtype, dense)
+    )
+
+    def multiply(part: int) -> None:
+        result[starts[part] : starts[part + 1]] = parts[part] @ dense
+
+    threaded(multiply, range(len(parts)))
+    return result
+
+
+class Banded(NamedTuple):
+    """A matrix in an order in which a product reads one band of points at a time.
+
+    The sums are the same, and come several times faster on a million nodes.
+    """
+
+    parts: list[Any]  # blocks of rows
+
+    @classmethod
+    def of(cls, matrix: Sparse) -> "Banded":
+        return cls(threaded(_in_bands, row_blocks_of(matrix)))
+
+    def __matmul__(self, dense: Floats) -> Floats:
+        return _stacked(self.parts, dense)
+
+    def scaled(self, scales: Floats) -> "Banded":
+        """Multiply each link by the scale at each of its ends, in single precision."""
+        scales = scales.astype(np.float32)
+        starts = np.cumsum([0, *(part.shape[0] for part in self.parts)])
+
+        def scale(position: int) -> Any:
+            part, own = self.parts[position], scales[starts[position] :]
+            is_coo = part.format == "coo"
+            weights = scales[part.col if is_coo else part.indices]
+            weights *= part.data
+            weights *= own[part.row if is_coo else entry_rows(part)]
+            if is_coo:
+                return sparse.coo_array((weights, part.coords), shape=part.shape)
+            return with_data(part, weights)
+
+        return Banded(threaded(scale, range(len(self.parts))))
+
+
+def _in_bands(matrix: Sparse) -> Any:
+    if matrix.shape[1] <= _BAND:
+        return matrix
+    bands = (matrix.indices // _BAND).astype(np.uint16)
+    order = bands.argsort(kind="stable").astype(np.int32)
+    ends = entry_rows(matrix)[order], matrix.indices[order]
+    return sparse.coo_array((matrix.data[order], ends), shape=matrix.shape)
