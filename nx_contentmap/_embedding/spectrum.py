@@ -1,6 +1,7 @@
 """The patterns on which linked nodes agree most: the links' leading eigenvectors."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from .._support.arrays import Floats, Sparse, ratio, row_sums
 from .._support.linear import DIMENSIONS, orthonormal
 from .._support.products import Banded
 from .._support.progress import tick
+from .._support.threads import by_rows
 
 _FEWEST_ROUNDS = 3  # of the filter; the first only finds out where to put it
 _DEGREE = 4  # steps between orthogonalisations; more would outrun single precision
@@ -69,8 +71,10 @@ def link_spectrum(
 
     def step(points: Floats) -> Floats:
         tick()
-        moved = matrix @ points
-        moved -= against @ (chance @ points)
+        moved, sums = matrix @ points, chance @ points
+        by_rows(
+            lambda rows, own: np.subtract(rows, own @ sums, out=rows), moved, against
+        )
         return moved
 
     shape = size, min(rank, size // 2 + 1)
@@ -84,16 +88,24 @@ def link_spectrum(
         moved /= radius
         before, points = points, moved
         for _ in range(_DEGREE - 1):
-            moved = step(points)
-            moved -= centre * points
-            moved *= 2 / radius
-            moved -= before
+            by_rows(
+                partial(_recur, centre, radius), moved := step(points), points, before
+            )
             before, points = points, moved
         del before, moved  # on a large graph, these set the peak of memory
         moved = step(points := orthonormal(points))
         values, turns = np.linalg.eigh((points.T @ moved).astype(float))
         least = max(values[0], 0)
     return Spectrum(values[::-1], points @ turns[:, ::-1].astype(np.float32))
+
+
+def _recur(
+    centre: float, radius: float, moved: Floats, points: Floats, before: Floats
+) -> None:
+    """Turn `moved` into the next term of the Chebyshev recurrence."""
+    moved -= centre * points
+    moved *= 2 / radius
+    moved -= before
 
 
 def _reach(step: Callable[[Floats], Floats], point: Floats) -> float:

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from .arrays import Floats, Ints, members, renumber
 from .linear import Rows
+from .threads import threaded
 
 _STEPS = 30  # a guard: `_SETTLED` nearly always ends the iteration sooner
 _SETTLED = 1e-4  # the relative gain at which to stop
@@ -104,10 +105,13 @@ def nearest(points: Rows, centres: Floats) -> Ints:
     """Return the nearest centre of each row."""
     labels = np.empty(points.shape[0], np.intp)
     halves, step = _squared_norms(centres) / 2, max(_CELLS // len(centres), 1)
-    for start in range(0, len(labels), step):
+
+    def label(start: int) -> None:
         scores = points[start : start + step] @ centres.T
         scores -= halves
         labels[start : start + step] = scores.argmax(axis=1)
+
+    threaded(label, range(0, len(labels), step))
     return labels
 
 

@@ -11,11 +11,12 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_ROWS = 8192
 _is_worker: ContextVar[bool] = ContextVar("is_worker", default=False)
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
@@ -93,6 +94,20 @@ def threaded(function: Callable[[Item], Result], items: Sequence[Item]) -> list[
     finally:
         stop.set()
     return [results[position] for position in range(len(items))]
+
+
+def by_rows(function: Callable[..., object], *tables: Any) -> None:
+    """Let a function change some tables in place, a block of their rows at a time.
+
+    A block stays in the processor's cache from one operation to the next.
+    """
+    if len(tables[0]) < 4 * _ROWS:
+        function(*tables)
+        return
+    starts = range(0, len(tables[0]), _ROWS)
+    threaded(
+        lambda row: function(*(each[row : row + _ROWS] for each in tables)), starts
+    )
 
 
 def check_stop() -> None:

@@ -24,6 +24,7 @@ def _everything_is_large(monkeypatch):
     for name, value in {
         "_support.arrays._THREADED": 500,
         "_support.products._BAND": 700,
+        "_support.threads._ROWS": 100,
         "_engine.sweeps._LARGE": 1000,
         "_engine.sweeps._LARGEST_BATCH": 3000,
         "_search.tree.plan._THREADED_TREE": 100,

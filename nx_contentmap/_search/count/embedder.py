@@ -17,6 +17,7 @@ from ..._support.linear import (
     unit_rows,
 )
 from ..._support.progress import tick
+from ..._support.threads import by_rows
 
 # At each step a node adds this much of its own point again. That stops dense graphs
 # from blurring, and lets sparse ones reach far.
@@ -129,16 +130,19 @@ class Embedder:
         scales, loops = self._smoother
         steps = self.likelihood.banded.scaled(scales)
         points, own = own.copy(), own * np.float32(restart)
+
+        def finish(moved: Floats, kept: Floats, loops: Floats, own: Floats) -> None:
+            moved += np.multiply(kept, loops, out=kept)
+            moved += own
+            if moved.shape[1] > _FLAT:
+                unit_rows(moved)
+            else:
+                moved /= np.float32(1 + restart)
+
         for _ in range(mixing_steps(self.likelihood.links)):
             tick()
-            kept, points = points, steps @ points
-            points += np.multiply(kept, loops, out=kept)
-            del kept
-            points += own
-            if points.shape[1] > _FLAT:
-                unit_rows(points)
-            else:
-                points /= np.float32(1 + restart)
+            by_rows(finish, moved := steps @ points, points, loops, own)
+            points = moved
         placed = np.einsum("ij,ij->i", points, points)[:, None] > 0
         centre = points.sum(axis=0) / max(int(placed.sum()), 1)
         return _on_a_sphere(np.subtract(points, centre, out=points, where=placed))
