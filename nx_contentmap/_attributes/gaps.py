@@ -7,13 +7,13 @@ import numpy as np
 from .._support.arrays import Bools, Floats
 from .._support.errors import note, short
 from .column import Matrix
-from .regions import row_blocks
 
 _NINES = (99, 999, 9999, 99_999, 999_999, 9_999_999, 32_767, 32_768)
 _MARKS = np.array([0, -1, -9, *_NINES, *(-mark for mark in _NINES)], float)
-_FEWEST, _SAMPLE = 20, 1000  # rows that show what is usual
+_FEWEST, _SAMPLE = 20, 300  # rows that show what is usual
 # A row that is √n times as far from the middle as usual outweighs the n others.
 _WILD = 20, 100  # the least and the most that this factor may be
+_CELLS = 1 << 17  # that are compared at a time
 _RARE = 0.01  # of the rows; more that are far away are a group, and no slips
 _FAR = 5  # times the range of the other numbers
 
@@ -70,8 +70,10 @@ def _far_rows(rows: Any, given: Bools, marked: Bools) -> Bools:
         middle = np.median(sample, axis=0)
         reach = np.quantile(np.abs(sample - middle).max(axis=1), 0.9)
         middle = middle.astype(np.promote_types(rows.dtype, np.float32))
-        blocks = (np.abs(rows[b] - middle).max(axis=1) for b in row_blocks(*rows.shape))
-        distances = np.concatenate(list(blocks)).astype(float)
+        parts = np.array_split(rows, rows.size // _CELLS + 1)
+        distances = np.concatenate(
+            [np.abs(part - middle).max(axis=1) for part in parts]
+        )
         far = given & np.isfinite(distances) & (reach > 0)
         marked = marked & far & (distances > _FAR * reach)
         far &= (distances > np.clip(np.sqrt(len(rows)), *_WILD) * reach) & ~marked

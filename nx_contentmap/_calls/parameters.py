@@ -33,7 +33,9 @@ directed : bool, optional
     a list of edges is undirected. False sums the two directions.
 content_weight : float, optional
     How much the attributes count against the links. At 0, links alone count.
-    In a regularized search, it multiplies their evidence. The default is 1.
+    In a regularized search, it multiplies their log likelihood. The default is 1.
+    With `num_communities` and `regularized=False`, the default is the square root of
+    the mean number of values a node, kept between 1 and 4.
 tfidf : bool, default False
     Down-weight common words, tags and non-negative vector columns.
 teleportation : {"nodes", "other_nodes", "links"}, default "nodes"
@@ -44,7 +46,9 @@ teleportation_probability : float, default 0.15
 personalization : name or mapping, optional
     Where the walker lands: a node attribute, or weights by node.
 markov_time : float, default 1
-    Scales the flow on links. Larger values give larger communities.
+    Scales the flow on links. Larger values give larger communities. It changes no
+    community in a regularized search with `num_communities`, or in a tree with
+    attributes, since those do not use the random walk.
 layers : name, optional
     The edge attribute or column with each link's kind. Each kind then counts by the
     evidence that it carries, and the result's `layer_weights` says how much.

@@ -114,7 +114,7 @@ class Merger:
         partners, raw_content = self._most_alike(movers)
         if network.limits:
             self._pair_off_the_queues(movers, partners)
-        # A module without flow costs nothing anywhere, so likeness alone places it.
+        # A module without flow costs nothing anywhere, so similarity alone places it.
         idle = network.isolated[movers] & self._may_merge(movers, partners)
         if idle.any() and not self._connected:
             movers, partners, costs = movers[idle], partners[idle], -raw_content[idle]

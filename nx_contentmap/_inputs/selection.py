@@ -24,7 +24,7 @@ def field_of(attribute: Attribute) -> AttributeModel:
 
 
 def is_supported(likelihood: JointLikelihood, content_weight: float = 1) -> list[bool]:
-    """Mark the fields that linked nodes agree on, or that the links cannot judge."""
+    """Mark the fields that linked nodes agree on, or that the links cannot test."""
     return [
         bool(weight := field.weight * content_weight)
         and bool(field.present.any())
@@ -51,8 +51,8 @@ def with_numbers_joined(
 ) -> JointLikelihood:
     """Make one dense field of the numbers that have the same weight.
 
-    Measurements often go together, and apart they would give that evidence twice.
-    `attributes` are those of the evidence's fields.
+    Measurements often go together, and apart they would count twice.
+    `attributes` are those of the likelihood's fields.
     """
     groups = defaultdict(list)
     for position, attribute in enumerate(attributes):

@@ -1,4 +1,4 @@
-"""One kind of link, as evidence of who belongs together."""
+"""One kind of link, and its likelihood under the block model."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

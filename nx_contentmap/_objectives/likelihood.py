@@ -1,4 +1,4 @@
-"""Links and attributes as observations: the one judge of the regularized searches."""
+"""The joint likelihood of the links and the attributes."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -132,7 +132,7 @@ class JointLikelihood:
         return replace(self, batches=batches).share_cache(self).with_fields(fields)
 
     def only(self, kept: Sequence[bool], factor: float = 1) -> "JointLikelihood":
-        """Return the evidence of these fields, with their weights times `factor`."""
+        """Return the likelihood of these fields, with their weights times `factor`."""
         fields = [f for f, keep in zip(self.fields, kept, strict=True) if keep]
         tests = [t for t, keep in zip(self.relevances, kept, strict=True) if keep]
         if factor != 1:
@@ -186,7 +186,7 @@ class JointLikelihood:
     ) -> Floats:
         """Return the log likelihood of each node's attributes, in each module.
 
-        Values that come together are no independent evidence. `tempered` allows for it.
+        Values that come together are not independent. `tempered` allows for it.
         """
         table = np.zeros((self.size, count), np.float32)
         for field in self.fields:
@@ -225,7 +225,7 @@ class JointLikelihood:
         return planted_network(self.signed)
 
     def _link_weight(self, layer: Layer) -> float:
-        """A discount for dense links matters only against other evidence."""
+        """A discount for dense links matters only against other observations."""
         if sum(other.sign > 0 for other in self.layers) > 1:
             return (
                 1 / layer.redundancy

@@ -78,7 +78,7 @@ class Network:
     directed: bool = False
     teleported: float = 0.0  # the total rate of recorded teleportation
     content: Content | None = None
-    planted: Planted | None = None  # judges the links in place of the map equation
+    planted: Planted | None = None  # scores the links in place of the map equation
     limits: Limits | None = None
     parents: Parents | None = None
 

@@ -1,4 +1,4 @@
-"""The planted partition model, which judges links when the count is fixed.
+"""The planted partition model, which scores links when the count is fixed.
 
 At a fixed count, the map equation often prefers one giant module and single nodes.
 This model does not: it asks how much likelier links are inside modules than between

@@ -270,7 +270,7 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
                 )
         return self._relabelled({int(number): label for number, label in pairs})
 
-    def summary(self, details: bool = False) -> Any:
+    def summary(self, *, details: bool = False) -> Any:
         """Return a pandas DataFrame with a row per community.
 
         The columns are a short `label`, the `size`, the share of the `flow`, the
@@ -295,7 +295,7 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
         table = super().summary()
         return table.assign(**self._community_details()) if details else table
 
-    def to_frame(self, details: bool = False) -> Any:
+    def to_frame(self, *, details: bool = False) -> Any:
         """Return a DataFrame with each node's `community`, `flow` and `confidence`.
 
         It is indexed as a DataFrame of attributes would be: by node, or by vertex

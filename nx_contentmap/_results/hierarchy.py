@@ -118,7 +118,7 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
         """How clearly each node belongs in its community on the last level."""
         return self[-1].confidence
 
-    def to_frame(self, details: bool = False) -> Any:
+    def to_frame(self, *, details: bool = False) -> Any:
         """Return a pandas DataFrame with a row per node and a column per level.
 
         It is indexed as `ContentMap.to_frame` is, and has `node_name` where that has.
@@ -145,7 +145,7 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
             columns |= self[-1]._node_details(self._labels[-1])
         return node_frame(self._problem.names, columns)
 
-    def summary(self, details: bool = False) -> Any:
+    def summary(self, *, details: bool = False) -> Any:
         """Return a pandas DataFrame with a row for each community of each level.
 
         It has the `level`, the `community` number on that level, the number of its

@@ -3,11 +3,11 @@
 import numpy as np
 
 from .._engine.moves import best_few
-from .._engine.partition import Partition
 from .._objectives.likelihood import JointLikelihood
 from .._support.arrays import Floats, Ints, blocks, label_count, per_group, row_sums
 from .._support.linear import softmax
 from .count.refine import fits_a_table, likelihoods
+from .posterior import fitted_partition
 
 _HALF_SURE = 3.0  # nats, or odds of twenty to one
 _REACH = 3  # steps along the links, within which nodes are around each other
@@ -57,8 +57,8 @@ def _against_all(likelihood: JointLikelihood, modules: Ints) -> Floats:
 
 def _against_near(likelihood: JointLikelihood, modules: Ints) -> Floats:
     """The same, among neighbouring modules, and two light ones for all the rest."""
-    network = likelihood.network(modules)
-    partition = Partition(network, modules, label_count(modules))
+    partition = fitted_partition(likelihood, modules)
+    network = partition.network
     lightest = np.bincount(modules, network.flow).argsort(kind="stable")[:2]
     examples = per_group(np.arange(network.size), modules)[lightest]
     margins = np.full(network.size, np.inf)

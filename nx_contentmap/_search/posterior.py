@@ -119,6 +119,18 @@ def _among_linked(
     )
 
 
+def fitted_partition(likelihood: JointLikelihood, modules: Ints) -> Partition:
+    """Return the modules under the likelihood, with room for an empty one.
+
+    The last one is kept with the likelihood, since several figures need it in turn.
+    """
+    last: Partition | None = vars(likelihood).get("_last_partition")
+    if last is None or not np.array_equal(last.modules, modules):
+        last = Partition(likelihood.network(modules), modules, label_count(modules) + 1)
+        vars(likelihood)["_last_partition"] = last
+    return last
+
+
 def content_nats(
     likelihood: JointLikelihood, modules: Ints, nodes: Ints, targets: Ints
 ) -> Floats:
@@ -129,10 +141,7 @@ def content_nats(
     nats = np.zeros(len(nodes))
     if not likelihood.fields:
         return nats
-    partition = Partition(
-        likelihood.network(modules), modules, label_count(modules) + 1
-    )
-    if codebooks := partition.codebooks:
+    if codebooks := fitted_partition(likelihood, modules).codebooks:
         for inside in (True, False):
             pairs = np.flatnonzero((modules[nodes] == targets) == inside)
             for block in blocks(np.ones(len(pairs), np.intp), _PAIRS):

@@ -130,5 +130,5 @@ def test_real_classes_are_found(name, least):
 def test_smoothing_in_bands_changes_no_result(monkeypatch):
     links, words, _ = datasets.planted(600, degree=6, mixing=0.5)
     whole = cm.content_map_communities(links, words, num_communities=7, seed=0)
-    monkeypatch.setattr("nx_contentmap._support.linear._BAND", 64)
+    monkeypatch.setattr("nx_contentmap._support.products._BAND", 64)
     assert cm.content_map_communities(links, words, num_communities=7, seed=0) == whole

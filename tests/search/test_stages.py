@@ -54,7 +54,9 @@ def test_a_cloud_gains_nothing_from_modules_of_one_point():
 def test_the_quick_code_length_of_counts_is_the_exact_one():
     rng = np.random.default_rng(0)
     start, steps = np.exp(rng.uniform(-9, 8, 5000)), rng.geometric(0.2, 5000) / 2
-    quick = dirichlet._summed_by_stirling(start.astype("f4"), steps.astype("f4"))
+    quick = dirichlet.quick_log_rising_factorial(
+        start.astype("f4"), steps.astype("f4")
+    ).sum()
     assert quick == pytest.approx(
         dirichlet.log_rising_factorial(start, steps).sum(), rel=1e-3
     )

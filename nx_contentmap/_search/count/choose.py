@@ -17,7 +17,7 @@ from .starts import clustered
 
 # Groups are made of pieces: enough to choose from, and none of only a node or two.
 _PIECES, _NODES_PER_PIECE = 64, 3
-_READABLE = 8  # content with the dimensions for so many groups needs no other view
+_READABLE = 8  # groups; content that spans so many needs no other embedding
 _LADDER = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30)  # tried where groups blur
 _QUICK_LADDER = (2, 3, 4, 6, 8, 12, 20)
 # There, twice as many groups have to explain 2^0.4 times as much, or a third more.
@@ -142,7 +142,7 @@ def _outermost(likelihood: JointLikelihood, grouping: Grouping) -> Grouping:
 def _groupings(
     likelihood: JointLikelihood, points: Floats, quick: bool
 ) -> Iterator[Grouping]:
-    """Cut the points into pieces, join those step by step, and judge some steps."""
+    """Cut the points into pieces, join those step by step, and score some steps."""
     most = int(np.clip(len(points) // _NODES_PER_PIECE, 2, _PIECES // (1 + quick)))
     pieces = renumber(clustered(points, most, np.random.default_rng(0), quick=True))
     placed = np.bincount(pieces, points.any(axis=1))

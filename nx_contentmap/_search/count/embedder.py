@@ -23,7 +23,7 @@ from ..._support.threads import by_rows
 # from blurring, and lets sparse ones reach far.
 _CONTENT_RESTART = 0.14
 _LINKS_RESTART = 0.03  # the links' points are averages already
-# Where less of a pattern than this survives a step, a lightly smoothed view competes.
+# Where less of a pattern than this survives a step, light smoothing is tried too.
 _PERSISTENT = 0.7
 _FAINT = 0.05  # a lower agreement between linked nodes is mostly chance
 _LOOSE = 0.03  # a point is about 1 long; a pair off the main graph gets less than this
@@ -53,7 +53,7 @@ class Embedder:
         """Return the sets of points in which so many groups may show.
 
         Any sparse graph has cuts that few links cross, and they mislead. So the links
-        get a view only where the content cannot tell this many groups apart.
+        get an embedding only where the content cannot tell this many groups apart.
         """
         if self._own is None:
             return [_for_groups(self._by_links, count)]

@@ -75,7 +75,7 @@ def likelihoods(likelihood: JointLikelihood, modules: Ints) -> Floats:
 
 
 def _nearness(points: Floats, modules: Ints, count: int) -> Floats:
-    """Return the log likelihood of each point, if the modules are round clouds."""
+    """Return the log likelihood of each point, if the modules are spherical normals."""
     distances = squared_distances(points, centres_of(points, modules, count))
     variance = distances[np.arange(len(modules)), modules].mean() / points.shape[1]
     return distances / np.float32(-2 * max(variance, 1e-3))

@@ -22,11 +22,11 @@ from ..._support.arrays import (
 
 
 class Pendants(NamedTuple):
-    """Modules that share most of their outside flow with a single node, their host."""
+    """Modules that share most of their outside flow with a single node, their hub."""
 
     leaves: Ints
     anchors: Ints
-    shared: Floats  # the flow between the guest and its host
+    shared: Floats  # the flow between the pendant module and its hub
 
 
 def absorb_pendant_modules(partition: Partition) -> tuple[Ints, float]:
@@ -51,12 +51,12 @@ def absorb_pendant_modules(partition: Partition) -> tuple[Ints, float]:
 
 
 def _pendants(partition: Partition) -> Pendants:
-    """List them by host. A light guest costs its host least, so those come first."""
+    """List them by hub. A light module costs its hub least, so those come first."""
     network, rates, modules = partition.network, partition.rates, partition.modules
     outside = rates[EXIT] + rates[network.crossing][-1]
     # Exactly half is not most, whichever way it was rounded.
     most = outside / 2 * (1 + 1e-9) + TOLERANCE
-    # A host has one link to each member at best, which rules out most modules.
+    # A hub has one link to each member at best, which rules out most modules.
     heaviest = np.maximum.reduceat(network.links.data, partition.indptr[:-1])
     possible = sum_by_label(modules, heaviest, partition.capacity) > most
     nodes = possible[modules].nonzero()[0]
@@ -81,7 +81,7 @@ def _flow_at_home(partition: Partition, nodes: Ints) -> Floats:
 
 
 def _gains(partition: Partition, pendants: Pendants) -> Floats:
-    """Return what a host gains if it takes in each guest, and those before it."""
+    """Return what a hub gains if it takes in each module, and those before it."""
     network, rates = partition.network, partition.rates
     leaves, anchors, shared = pendants
     first = np.arange(len(anchors)) - rank_in_run(anchors)

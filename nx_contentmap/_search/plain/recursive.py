@@ -155,7 +155,7 @@ def _with_pendants_absorbed(
         trial = Partition(network, modules)
         gain = codelength(network, partition.modules) - codelength(network, modules)
         gain += move_nodes(trial, rng, tolerances)
-        if gain <= TOLERANCE:  # what the hosts have left behind needs a new place
+        if gain <= TOLERANCE:  # what the hubs have left behind needs a new place
             gain += one_round(trial, rng, tolerances)
         if gain <= TOLERANCE:
             break

@@ -1,1 +1,1 @@
-"""Modules inside modules: by the flow on the links, or by all the evidence."""
+"""Modules inside modules: by the flow on the links, or by the joint likelihood."""

@@ -1,4 +1,4 @@
-"""Splitting many small modules in one batch, each by its own evidence.
+"""Splitting many small modules in one batch, each by its own likelihood.
 
 This is the model of `JointLikelihood`, with chance reckoned inside each parent module.
 """
@@ -31,7 +31,7 @@ from ..._support.arrays import (
 )
 from ..plain.recursive import ONE_ROUND, improve
 
-_HOPEFUL = 0.5  # of their naming; parts whose links pay less seldom gain the rest
+_HOPEFUL = 0.5  # of the label entropy; if links gain less, content seldom helps
 _APART = 0.1  # of a parent's links; if fewer join its modules, it nearly falls apart
 _CONTENT_SWEEPS = 1  # of single nodes; the links have made the modules already
 _USUAL_PARTS = 4  # sets the links' prices, which change little with it

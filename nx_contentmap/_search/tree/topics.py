@@ -179,7 +179,7 @@ def split_to_count(
 
 
 def embedder_of(likelihood: JointLikelihood, nodes: Ints) -> Embedder:
-    """Embed a module by what it shows on its own. Relevance is judged anew."""
+    """Embed a module by what it shows on its own. Relevance is tested anew."""
     inside = likelihood.among(nodes)
     return Embedder(inside.only(is_supported(inside)))
 
