@@ -1,7 +1,7 @@
 """A real network that needs no download: NetworkX's own functions.
 
-Run this file to print its tree of communities. Give it a file name too, such as
-communities.png, to draw the network there; that needs matplotlib.
+Run this file to print its tree of communities. Give it file names too: map.html for
+the interactive report, or tree.png for a picture, which needs matplotlib.
 """
 
 import ast
@@ -55,4 +55,7 @@ if __name__ == "__main__":
     tree = cm.content_map_hierarchy(function_graph(), True, tfidf=True, seed=0)
     print(tree)
     for path in sys.argv[1:]:
-        tree.draw(level=0).figure.savefig(path, dpi=130, bbox_inches="tight")
+        if path.endswith(".html"):
+            tree.report(path, title="NetworkX's functions")
+        else:
+            tree.draw(level=0).figure.savefig(path, dpi=130, bbox_inches="tight")

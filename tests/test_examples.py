@@ -13,6 +13,8 @@ import numpy as np
 import pytest
 
 import nx_contentmap as cm
+from nx_contentmap._results.diagnostics import Diagnosed
+from nx_contentmap._results.reported import Reported
 from nx_contentmap._results.shown import Shown
 
 from .benchmarks.datasets import DATA
@@ -38,9 +40,11 @@ def test_docstrings(name):
     )
 
 
-def test_docstrings_of_inherited_methods():
-    tests = doctest.DocTestFinder().find(Shown, globs={"cm": cm, "nx": nx})
-    assert sum(bool(test.examples) for test in tests) == 3
+@pytest.mark.parametrize("base", [Shown, Diagnosed, Reported])
+def test_docstrings_of_inherited_methods(base):
+    tests = doctest.DocTestFinder().find(base, globs={"cm": cm, "nx": nx})
+    public = [name for name in vars(base) if not name.startswith("_")]
+    assert sum(bool(test.examples) for test in tests) == len(public)
     run_doctests(tests)
 
 
@@ -72,13 +76,16 @@ def test_notebooks(path):
 def test_the_readmes_first_command_prints_and_draws_a_labelled_tree(
     capsys, monkeypatch, tmp_path
 ):
-    monkeypatch.setattr("sys.argv", ["", str(tmp_path / "picture.png")])
+    monkeypatch.setattr(
+        "sys.argv", ["", str(tmp_path / "picture.png"), str(tmp_path / "map.html")]
+    )
     runpy.run_path(str(ROOT / "notebooks" / "function_graph.py"), run_name="__main__")
     labels = re.findall(r"^\d+: (.*) \(\d+ nodes", capsys.readouterr().out, re.M)
     assert len(labels) > 5
     assert any("shortest path" in label for label in labels)
     assert not any(label.startswith("around") for label in labels)
     assert (tmp_path / "picture.png").stat().st_size
+    assert "<canvas" in (tmp_path / "map.html").read_text("utf-8")
 
 
 def test_the_notebooks_graph_prints_a_labelled_tree(capsys):

@@ -12,6 +12,7 @@ from .threads import threaded
 _STEPS = 30  # a guard: `_SETTLED` nearly always ends the iteration sooner
 _SETTLED = 1e-4  # the relative gain at which to stop
 _FEW_CELLS = 1 << 16  # up to here, a dense product is quicker than making a sparse one
+_NARROW = 64  # columns; a copy of so few is small, and quicker to multiply by
 _CELLS = 1 << 18  # distances at a time, so that they stay in the cache
 
 
@@ -125,7 +126,9 @@ def _seed(points: Rows, count: int, rng: np.random.Generator) -> Floats:
     norms, tries = _squared_norms(points), 2 + int(np.log(count))
     chosen, least = [], np.full(points.shape[0], np.inf, norms.dtype)
     picks = rng.integers(points.shape[0], size=1)
-    across = points.T if sparse.issparse(points) else np.ascontiguousarray(points.T)
+    across = points.T
+    if not sparse.issparse(points) and points.shape[1] <= _NARROW:
+        across = np.ascontiguousarray(across)
     for draws in rng.random((count, tries)):
         table = -2 * _dense(points[picks]) @ across
         table += norms
