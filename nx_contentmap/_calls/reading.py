@@ -14,7 +14,7 @@ from .._inputs.kinds import Kind, summed_weights, weighed
 from .._inputs.problem import Problem
 from .._objectives.flow import Walk, flow_network
 from .._support import checks
-from .._support.arrays import Floats, Ints
+from .._support.arrays import Floats, Ints, Sparse
 from .._support.errors import listing, note, short
 from .._support.missing import is_missing
 from .naming import add_listed_nodes, name_rows, per_node, read_titles
@@ -114,10 +114,16 @@ def read_problem(
         [kind._replace(weights=kind.weights.copy()) for kind in kinds],
         _batches(graph, reading.batch, bool(fields or aside)),
         aside,
-        edges=None if directed or kinds else weights.copy(),
+        edges=None if directed or kinds else _compact(weights),
         walk=walk,
         title_column=title_column,
     )
+
+
+def _compact(weights: Sparse) -> Sparse | float:
+    """Spare a second copy of the links where they have no weights to speak of."""
+    is_even = weights.nnz and not np.ptp(weights.data) and not weights.diagonal().any()
+    return float(weights.data[0]) if is_even else weights.copy()
 
 
 def _batches(graph: Adapter, batch: Any, has_attributes: bool) -> Ints | None:

@@ -35,7 +35,8 @@ class Problem:
     batches: Ints | None = None  # the sample that each node came from
     set_aside: Sequence[Aside] = ()  # columns of a whole table that are not used
     left_out: Sequence[Hashable] = ()  # the attributes that the search did without
-    edges: Sparse | None = None  # the links' weights, if neither of the above has them
+    # The links' weights, if neither of the above has them; one number if all are equal.
+    edges: Sparse | float | None = None
     walk: Walk | None = None  # None in a result that was stored before format 3
     fixed: Ints | None = None  # the labels that were given: a row for each level
     title_column: Hashable = None
@@ -47,9 +48,10 @@ class Problem:
         if self.kinds:
             return Links(sum(kind.weights for kind in self.kinds), directed)
         own = self.arcs if directed else self.edges
-        return Links(
-            without_loops(self.network.links) if own is None else own, directed
-        )
+        if sparse.issparse(own):
+            return Links(own, directed)
+        links = without_loops(self.network.links)
+        return Links(with_data(links, np.full(links.nnz, own)) if own else links, False)
 
     @cached_property
     def likelihood(self) -> JointLikelihood:

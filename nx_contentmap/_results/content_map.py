@@ -12,21 +12,21 @@ from .._adapters.base import node_sets
 from .._adapters.partitions import Pairs, pairs_of
 from .._display import html
 from .._display.cards import View, counted
-from .._display.report.subject import Level, Ratings, Subject
+from .._display.report.subject import Subject
 from .._inputs.problem import Problem
 from .._objectives.codelength import Terms, link_terms
 from .._search.confidence import confidence
 from .._support import checks
-from .._support.arrays import Floats, Ints, keep_entries, label_count, members
+from .._support.arrays import Floats, Ints, label_count, members
 from .._support.errors import short
 from .._support.extras import node_frame
-from .describing import Describer, nested_cards
+from .describing import Describer
 from .diagnostics import Diagnosed
 from .explain import FieldSummary, TopAttribute, summarise, summarise_aside
 from .frozen import FrozenDict, Immutable
 from .kept import Kept, UnknownCommunity, checked_labels
 from .matching import matched_labels
-from .reported import Reported, Shareable, method_of
+from .reported import Reported, subject_of
 from .shown import Shown
 from .stored import Plain, Stored, plain_problem, problem_from, unknown_settings
 
@@ -423,41 +423,3 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
 
     def _view(self, above: Ints | None = None) -> View:
         return self._describer(above).view(self._problem.network.links)
-
-
-def subject_of(levels: Sequence[ContentMap], hidden: frozenset[Hashable]) -> Subject:
-    """Return what the report of one level shows, or that of a tree's levels."""
-    top, last, problem = levels[0], levels[-1], levels[0]._problem
-    shareable = Shareable(
-        problem.attributes, problem.set_aside, problem.title_column, hidden
-    )
-    above: list[Ints | None] = [None, *(level._modules for level in levels)]
-    views = [
-        shareable.describer(level._describer(parents), level._kept.own).view(
-            problem.network.links
-        )
-        for level, parents in zip(levels, above, strict=False)
-    ]
-    modules, links = [level._modules for level in levels], top._structure.ends
-    return Subject(
-        views[0],
-        list(
-            map(
-                Level,
-                modules,
-                (view.members for view in views),
-                nested_cards(views, modules),
-            )
-        ),
-        keep_entries(links, links.data > 0),
-        shareable.attributes,
-        Ratings(
-            last._confidence, last._posterior.probabilities[:, 0], *last._runners_up
-        ),
-        method_of(
-            top.settings,
-            len(problem.attributes) > len(problem.left_out),
-            top.modularity,
-        ),
-        shareable.columns(problem.left_out),
-    )

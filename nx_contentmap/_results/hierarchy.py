@@ -21,14 +21,14 @@ from .._support import checks
 from .._support.arrays import Ints, per_group
 from .._support.errors import NotAPartition, one_warning
 from .._support.extras import node_frame, require
-from .content_map import ContentMap, subject_of
+from .content_map import ContentMap
 from .describing import nested_cards, summary_frame
 from .explain import FieldSummary
 from .frozen import FrozenDict, Immutable
 from .kept import Kept, labels_by_level
 from .matching import matched_paths
 from .reasons import Explanation
-from .reported import Reported
+from .reported import Reported, subject_of
 from .stability import Stability, stabilities
 from .stored import Plain, Stored, plain_problem, problem_from
 from .tree_file import write_tree

@@ -4,17 +4,21 @@ import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._attributes.attribute import Aside, Attribute
 from .._display.cards import counted
 from .._display.report.document import Report, document
 from .._display.report.payload import payload
-from .._display.report.subject import Subject
+from .._display.report.subject import Level, Ratings, Subject
+from .._support.arrays import Ints, keep_entries
 from .._support.errors import listing, short
 from .._support.files import replace_file
-from .describing import Describer
+from .describing import Describer, nested_cards
 from .filler import is_readable
+
+if TYPE_CHECKING:
+    from .content_map import ContentMap
 
 _SHORTEST_CODE = "The groups give the shortest description of a random walk on {}."
 _SEARCHES = {
@@ -169,3 +173,41 @@ def method_of(
             f"Made with nx_contentmap {settings['version']}, seed {settings['seed']}."
         )
     return said
+
+
+def subject_of(levels: Sequence["ContentMap"], hidden: frozenset[Hashable]) -> Subject:
+    """Return what the report of one level shows, or that of a tree's levels."""
+    top, last, problem = levels[0], levels[-1], levels[0]._problem
+    shareable = Shareable(
+        problem.attributes, problem.set_aside, problem.title_column, hidden
+    )
+    above: list[Ints | None] = [None, *(level._modules for level in levels)]
+    views = [
+        shareable.describer(level._describer(parents), level._kept.own).view(
+            problem.network.links
+        )
+        for level, parents in zip(levels, above, strict=False)
+    ]
+    modules, links = [level._modules for level in levels], top._structure.ends
+    return Subject(
+        views[0],
+        list(
+            map(
+                Level,
+                modules,
+                (view.members for view in views),
+                nested_cards(views, modules),
+            )
+        ),
+        keep_entries(links, links.data > 0),
+        shareable.attributes,
+        Ratings(
+            last._confidence, last._posterior.probabilities[:, 0], *last._runners_up
+        ),
+        method_of(
+            top.settings,
+            len(problem.attributes) > len(problem.left_out),
+            top.modularity,
+        ),
+        shareable.columns(problem.left_out),
+    )

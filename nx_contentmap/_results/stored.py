@@ -8,6 +8,8 @@ class of ours is named, so any of them can change. A change to this form raises
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
+from scipy import sparse
+
 from .._attributes.attribute import Aside, Attribute
 from .._attributes.column import Encoded, Places, Scale
 from .._inputs.kinds import Kind
@@ -62,7 +64,7 @@ def plain_matrix(matrix: Sparse) -> tuple[Any, ...]:
 
 
 def plain_problem(problem: Problem) -> Plain:
-    network = problem.network
+    network, edges = problem.network, problem.edges
     return {
         "nodes": problem.nodes,
         "names": problem.names,
@@ -80,7 +82,7 @@ def plain_problem(problem: Problem) -> Plain:
         "left_out": list(problem.left_out),
         "batches": problem.batches,
         "set_aside": list(map(tuple, problem.set_aside)),
-        "edges": None if problem.edges is None else plain_matrix(problem.edges),
+        "edges": plain_matrix(edges) if sparse.issparse(edges) else edges,
         "walk": problem.walk and asdict(problem.walk),
         "fixed": problem.fixed,
         "title_column": problem.title_column,
@@ -105,7 +107,7 @@ def problem_from(data: Plain) -> Problem:
         data.get("batches"),
         set_aside_from(data),
         data.get("left_out", ()),
-        csr(*data["edges"]) if data.get("edges") else None,
+        csr(*edges) if isinstance(edges := data.get("edges"), tuple) else edges,
         Walk(**data["walk"]) if data.get("walk") else None,
         data.get("fixed"),
         data.get("title_column"),

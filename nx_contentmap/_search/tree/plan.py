@@ -36,7 +36,7 @@ from .topics import grow_topics, split_to_count
 from .updating import placed_tree
 
 _THREADED_TREE = 30_000  # nodes; smaller branches spend their time holding the GIL
-_LEAST_GROWTH = 1.03  # of the count, from one level to the next
+_LEAST_GROWTH = 0.03  # of the count, from one level to the next
 
 
 @dataclass(frozen=True)
@@ -238,7 +238,8 @@ def _pruned(plan: TreePlan, levels: list[Ints]) -> list[Ints]:
     for level in levels[1:]:
         if not plan.by_likelihood and _is_scattered(plan.links, level):
             break  # as under heavy self-links
-        if label_count(level) >= _LEAST_GROWTH * label_count(kept[-1]):
+        groups = np.count_nonzero(np.bincount(kept[-1]) > 1)  # lone nodes cannot split
+        if label_count(level) - label_count(kept[-1]) >= _LEAST_GROWTH * max(groups, 1):
             kept.append(level)
         elif kept[1:] or not plan.counts:
             kept[-1] = level
