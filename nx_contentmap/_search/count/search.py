@@ -114,8 +114,9 @@ def _led_by_links(
     """Propagate beliefs from a start on the attributes, and from one on the links."""
     likelihood, count = embedder.likelihood, constraints.count or 1
     pins, points = constraints.labels(likelihood.size), embedder.by_content(count)
-    propagates = can_propagate(likelihood, count)
-    if not (propagates or fits_a_table(likelihood, count)):
+    has_table = fits_a_table(likelihood, count)
+    propagates = has_table and can_propagate(likelihood, count)
+    if not has_table:
         starts = [merged(likelihood, constraints, rng)]
     elif grouping and (grouping.clear or quick):
         starts = [with_pins(points, grouping.modules, count, pins)]
