@@ -15,7 +15,8 @@ myst_heading_anchors = 3
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 napoleon_use_ivar = True
-suppress_warnings = ["ref.footnote"]  # a call may list a paper that it does not cite
+# A call may list a paper that it does not cite, and types are given in plain words.
+suppress_warnings = ["ref.footnote", "ref.python"]
 
 
 def add_contents(app, name, source):

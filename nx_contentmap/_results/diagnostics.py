@@ -92,10 +92,12 @@ class Diagnosed:
         Examples
         --------
         >>> result = cm.content_map(nx.barbell_graph(5, 1), num_communities=2, seed=0)
-        >>> result.probabilities().toarray()[[0, 5]].max(axis=1).round(1).tolist()
-        [1.0, 0.5]
+        >>> surest = result.probabilities().toarray().max(axis=1).round(1).tolist()
+        >>> by_node = dict(zip(result.membership, surest))
+        >>> by_node[0], by_node[5]
+        (1.0, 0.6)
         """
-        candidates, shares, _ = self._posterior
+        candidates, shares, *_ = self._posterior
         nodes, places = np.nonzero((candidates >= 0) & (shares >= _NEGLIGIBLE))
         table = sparse.csr_array(
             (shares[nodes, places].astype(float), (nodes, candidates[nodes, places])),

@@ -24,6 +24,7 @@ from .._support.arrays import (
     label_count,
     members,
     rank_in_run,
+    ratio,
     row_sums,
     sum_by_label,
     with_data,
@@ -33,6 +34,7 @@ from .count.refine import fits_a_table
 
 _CANDIDATES = 5  # modules for each node, its own included
 _SWEEPS = 6
+_RULED_OUT = 1e-3  # a probability
 _CERTAIN = 12  # nats; no echo along the links makes up so large a lead
 _SOFTENING = 0.2  # of each node's starting belief is spread over its candidates
 _NEVER = np.float32(-1e9)  # the score of a place that holds no candidate
@@ -46,25 +48,23 @@ class Posterior(NamedTuple):
     candidates: Ints  # −1 where a node has fewer
     probabilities: Floats
     surprise: Floats  # for each node: bits by which its values go against its links
-
-    @property
-    def runners_up(self) -> Ints:
-        """The column of each node's likeliest other module, which may hold −1."""
-        rivals = np.where(self.candidates[:, 1:] < 0, -1, self.probabilities[:, 1:])
-        return 1 + rivals.argmax(axis=1)
+    runners_up: Ints  # for each node: the column of its next likeliest module
 
 
 def posterior(likelihood: JointLikelihood, modules: Ints) -> Posterior:
     count, size = label_count(modules), len(modules)
     if count < 2:
         candidates = np.column_stack([modules, np.full(size, -1)])
-        return Posterior(candidates, np.eye(2)[modules], np.zeros(size))
+        return Posterior(candidates, np.eye(2)[modules], np.zeros(size), 1 + modules)
     choose = _among_all if fits_a_table(likelihood, count) else _among_linked
     candidates, by_content, best = choose(likelihood, modules)
     sizes = np.log(np.bincount(modules)).astype(np.float32)[candidates]
     prior = np.where(candidates < 0, _NEVER, sizes)
+    weights = _weights_to(likelihood.signed, modules, candidates)
     if likelihood.links.nnz:
-        by_links, beliefs = _propagate(likelihood, candidates, prior, by_content)
+        by_links, beliefs = _propagate(
+            likelihood, candidates, weights, prior, by_content
+        )
     else:
         by_links, beliefs = softmax(prior), softmax(prior + by_content)
     # The values of one text are not independent, so a long one is not more surprising.
@@ -73,7 +73,12 @@ def posterior(likelihood: JointLikelihood, modules: Ints) -> Posterior:
     )
     misfit = (by_content - best[:, None]) / scale[:, None]
     surprise = -special.logsumexp(misfit + np.log(by_links + 1e-30), axis=1) / np.log(2)
-    return Posterior(candidates, beliefs, np.where(surprise > 1e-5, surprise, 0))
+    # Among rivals that are all but ruled out, the one with the most links says most.
+    rivals = beliefs + _RULED_OUT * ratio(weights, np.abs(weights).sum(axis=1)[:, None])
+    runners_up = 1 + np.where(candidates < 0, -1, rivals)[:, 1:].argmax(axis=1)
+    return Posterior(
+        candidates, beliefs, np.where(surprise > 1e-5, surprise, 0), runners_up
+    )
 
 
 def _among_all(
@@ -151,7 +156,11 @@ def content_nats(
 
 
 def _propagate(
-    likelihood: JointLikelihood, candidates: Ints, prior: Floats, by_content: Floats
+    likelihood: JointLikelihood,
+    candidates: Ints,
+    weights: Floats,
+    prior: Floats,
+    by_content: Floats,
 ) -> tuple[Floats, Floats]:
     """Return the probabilities by the links alone, and with the attributes."""
     modules, count = candidates[:, 0], label_count(candidates[:, 0])
@@ -175,7 +184,7 @@ def _propagate(
         return prior + worth * (odds * weights - (within - between) * degrees * others)
 
     beliefs = np.eye(candidates.shape[1], dtype=np.float32)[0 * modules]
-    weights = scale * _weights_to(likelihood.signed, modules, candidates)
+    weights = scale * weights
     scores = link_scores(weights, beliefs, fit)
     by_links = softmax(scores.copy())
     tempered = calibrated(by_content, by_links)

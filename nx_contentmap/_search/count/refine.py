@@ -52,8 +52,8 @@ def mean_field_step(
     """
     barred = (pins[:, None] != FREE) & (pins[:, None] != np.arange(count))
     for _ in range(_ROUNDS):
-        scores = _POINTS_WORTH * _nearness(points, modules, count)
-        scores += likelihood.content_scores(modules, count)
+        scores = likelihood.content_scores(modules, count)
+        scores += _POINTS_WORTH * _nearness(points, modules, count)
         scores[barred] = -np.inf
         by_links = likelihood.link_scores(modules, count)
         probabilities = np.eye(count, dtype=np.float32)[modules]
@@ -63,6 +63,11 @@ def mean_field_step(
             probabilities += softmax(by_links(probabilities) + scores)
             probabilities /= 2
         modules = probabilities.argmax(axis=1)
+        del (
+            scores,
+            probabilities,
+            by_links,
+        )  # or they would add to the next round's peak
     return modules
 
 

@@ -239,7 +239,9 @@ def _pruned(plan: TreePlan, levels: list[Ints]) -> list[Ints]:
         if not plan.by_likelihood and _is_scattered(plan.links, level):
             break  # as under heavy self-links
         groups = np.count_nonzero(np.bincount(kept[-1]) > 1)  # lone nodes cannot split
-        if label_count(level) - label_count(kept[-1]) >= _LEAST_GROWTH * max(groups, 1):
+        if label_count(level) - label_count(kept[-1]) >= _LEAST_GROWTH * max(
+            int(groups), 1
+        ):
             kept.append(level)
         elif kept[1:] or not plan.counts:
             kept[-1] = level

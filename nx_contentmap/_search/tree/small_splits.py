@@ -124,6 +124,7 @@ def _refined(
         partition = Partition(replace(network, content=content), modules)
         Sweeper(partition, rng).run(_CONTENT_SWEEPS, ONE_ROUND.sweep)
         modules = renumber(partition.modules)
+        del partition  # its codebooks are large
     modules = _within_limits(network, modules, constraints, 2)
     network = replace(network, content=content)
     if constraints.connected:

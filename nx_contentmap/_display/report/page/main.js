@@ -61,6 +61,7 @@ function show({ community: index, node, column: place, code }) {
     panel.contains(document.activeElement) || byId("hits").contains(document.activeElement);
   panel.replaceChildren(...parts);
   panel.scrollTop = 0;
+  scrollTo(0, 0); // on a phone, the lists lie below the map
   if (hadFocus) panel.focus({ preventScroll: true });
   list.reveal(community ?? (node === undefined ? null : model.leaf(node)));
   byId("back").disabled = step === 0;
