@@ -1,5 +1,6 @@
 """Trees of communities, beside Infomap's and Leiden's."""
 
+import multiprocessing
 import random
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -88,26 +89,31 @@ def topics():
     )
 
 
-def million():
-    """Run it alone: the memory is the whole process's peak, with the graph."""
+def _million(with_content):
     import resource  # which Windows lacks
 
     # Making the graph takes more memory than searching it.
     with ProcessPoolExecutor(1) as pool:
         links, words, truth = pool.submit(planted, 1_000_000, degree=40).result()
-    unit, columns = timed(cm.content_map, links, seed=0)[0], {}
-    for name, content in (("links alone", None), ("with content", words)):
-        seconds, found = timed(tree(links, content), 0)
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        columns[name] = {
-            "seconds": f"{seconds:.0f}",
-            "time ÷ content_map's on links alone": f"{seconds / unit:.1f}",
-            "peak GB": f"{peak / 1e6:.1f}",
-            "communities by level": counts(found),
-            "last level's NMI": f"{nmi(found[-1], truth):.3f}",
-            "MB in explore()": f"{len(found.explore().to_json()) / 1e6:.1f}",
-        }
-        del found  # or it would count in the next peak
+    seconds, found = timed(tree(links, words if with_content else None), 0)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    cells = {
+        "seconds": f"{seconds:.0f}",
+        "peak GB": f"{peak / 1e6:.1f}",
+        "communities by level": counts(found),
+        "last level's NMI": f"{nmi(found[-1], truth):.3f}",
+        "MB in explore()": f"{len(found.explore().to_json()) / 1e6:.1f}",
+    }
+    unit = timed(cm.content_map, links, seed=0)[0]
+    return cells | {"time ÷ content_map's on links alone": f"{seconds / unit:.1f}"}
+
+
+def million():
+    """Each tree has a new process, whose peak memory owes nothing to another search."""
+    columns = {}
+    for name in ("links alone", "with content"):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            columns[name] = pool.submit(_million, name == "with content").result()
     print_table("a million nodes", columns)
 
 

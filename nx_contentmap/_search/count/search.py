@@ -115,8 +115,11 @@ def _led_by_links(
     likelihood, count = embedder.likelihood, constraints.count or 1
     pins, points = constraints.labels(likelihood.size), embedder.by_content(count)
     has_table = fits_a_table(likelihood, count)
-    propagates = has_table and can_propagate(likelihood, count)
-    if not has_table:
+    # Many connected modules are sooner merged than repaired after the messages.
+    propagates = can_propagate(likelihood, count) and (
+        has_table or not constraints.connected
+    )
+    if not (propagates or has_table):
         starts = [merged(likelihood, constraints, rng)]
     elif grouping and (grouping.clear or quick):
         starts = [with_pins(points, grouping.modules, count, pins)]
