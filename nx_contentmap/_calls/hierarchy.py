@@ -43,7 +43,7 @@ from .request import RunOptions, limits_of, size_constraints
 _NOT_TAKEN = {
     "community_attribute": "Call annotate(G, name) on the tree, or on a level.",
     "method": "Leave it out, or call content_map for one level of communities.",
-    "regularized": "A tree is always regularized. Leave it out, or call content_map.",
+    "regularized": "Leave it out: a tree with attributes is always regularized.",
 }
 
 
@@ -155,13 +155,13 @@ def content_map_hierarchy(
         elif fixed is None:
             ends = isinstance(counts, list)
             levels = tree_from(problem, factor, given, constraints, trials, ends=ends)
-            how = _how("updated_tree", problem, factor, counts)
+            how = _given_tree_settings("updated_tree", problem, factor, counts)
         else:
             rng = np.random.default_rng(trials.seed)
             levels = placed_tree(problem.search_likelihood(factor), given, rng)
             problem, how = (
                 problem.with_fixed(given),
-                _how("fixed_tree", problem, factor, counts),
+                _given_tree_settings("fixed_tree", problem, factor, counts),
             )
         problem = with_fields_left_out(problem, factor)
     settings = {
@@ -206,7 +206,9 @@ def _searched(
     }
 
 
-def _how(search: str, problem: Problem, factor: float, counts: Any) -> dict[str, Any]:
+def _given_tree_settings(
+    search: str, problem: Problem, factor: float, counts: Any
+) -> dict[str, Any]:
     return {
         "search": search,
         "num_communities": tuple(counts) if isinstance(counts, list) else counts,
