@@ -235,9 +235,24 @@ def aucs():
 def with_table(name):
     """A graph with a whole table of categories and numbers, less its class."""
     table = pd.read_csv(DATA / "tables" / name / "nodes.csv", index_col="id")
-    pairs = pd.read_csv(DATA / "tables" / name / "edges.csv").to_numpy()
-    truth = table.pop("class").factorize()[0]
-    return Labelled(simple(from_pairs(*pairs.T, len(table))), table, truth)
+    edges = pd.read_csv(DATA / "tables" / name / "edges.csv")
+    ends, truth = edges.iloc[:, :2].to_numpy().T, table.pop("class").factorize()[0]
+    links = simple(from_pairs(*ends, len(table)))
+    if "weight" in edges:
+        half = sparse.csr_array((edges["weight"], tuple(ends)), links.shape)
+        links = sparse.csr_array(links * (half + half.T))
+    return Labelled(links, table if table.size else None, truth)
+
+
+def shuffled(graph, seed):
+    """The same graph, with its nodes in another order."""
+    links, features, truth = graph
+    order = np.random.default_rng(seed).permutation(len(truth))
+    if isinstance(features, pd.DataFrame):
+        features = features.iloc[order].reset_index(drop=True)
+    elif features is not None:
+        features = features[order]
+    return Labelled(links[order][:, order], features, truth[order])
 
 
 LOADERS = {
@@ -263,11 +278,12 @@ BEYOND_WORDS = {
 }
 TABLES = ("caltech", "haverford", "nba", "counties", "parliament", "yeast", "companies")
 HINTED = ("caltech_hinted", "cora_hinted", "dblp_hinted")
+MANY_GROUPS = ("grid", "eurosis", "school", "email", "complexes")
 
 
 @cache
 def load(name):
-    if name in TABLES + HINTED:
+    if name in TABLES + HINTED + MANY_GROUPS:
         return with_table(name)
     if name in ("bladder", "wisconsin"):
         return _undirected(name)
@@ -276,7 +292,7 @@ def load(name):
 
 def as_passed(features):
     """The attributes and options of a user's call: a table, words, or points."""
-    if isinstance(features, pd.DataFrame):
+    if features is None or isinstance(features, pd.DataFrame):
         return {"attributes": features}
     if sparse.issparse(features):
         return {"attributes": features, "tfidf": True}

@@ -5,15 +5,26 @@ import random
 import igraph
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 import nx_contentmap as cm
 
-from .datasets import HINTED, LOADERS, TABLES, UNSCORED, as_passed, load
+from .datasets import (
+    HINTED,
+    LOADERS,
+    MANY_GROUPS,
+    TABLES,
+    UNSCORED,
+    as_passed,
+    load,
+    shuffled,
+)
 from .measure import ami, as_igraph, print_table
 
 KINDS = {
     "tables": TABLES,
     "hinted": HINTED,
+    "many groups": MANY_GROUPS,
     "words": tuple(LOADERS),
     "embeddings": ("m10_embeddings", "cora_128", "blogcatalog_128", "dblp_128"),
     "tissue": ("151507", "151673", "merfish"),
@@ -30,11 +41,15 @@ def class_count(truth):
 
 
 def scores(name, seed):
-    """Return one graph's AMI under each of the five calls."""
-    links, features, truth = load(name)
+    """Return one graph's AMI under each of the five calls.
+
+    The order of the nodes changes a result more than the seed does, so both vary.
+    """
+    links, features, truth = shuffled(load(name), seed)
     count, given = class_count(truth), as_passed(features) | {"seed": seed}
     igraph.set_random_number_generator(random.Random(seed))
-    leiden = as_igraph(links).community_leiden("modularity", n_iterations=-1)
+    weights = sparse.triu(links).data
+    leiden = as_igraph(links).community_leiden("modularity", weights, n_iterations=-1)
     found = {
         TOLD: [cm.content_map(links, num_communities=count, **given)],
         AUTO: [cm.content_map(links, num_communities="auto", **given)],
