@@ -15,13 +15,20 @@ from nx_contentmap._calls.reading import Reading, read_problem
 
 from .benchmarks.datasets import DATA
 
-needs_data = pytest.mark.skipif(
-    not DATA.is_dir(),
-    reason="the public data is not there; docs/benchmarks.md says how to get it",
-)
+DATA_MARKS = [
+    pytest.mark.data,
+    pytest.mark.skipif(
+        not DATA.is_dir(),
+        reason="the public data is not there; docs/benchmarks.md says how to get it",
+    ),
+]
 ignore_warnings = pytest.mark.filterwarnings("ignore::nx_contentmap.ContentMapWarning")
 seeds = st.integers(0, 2**32 - 1)
 walks = st.sampled_from([None, "nodes", "other_nodes", "links"])
+
+
+def needs_data(test):
+    return DATA_MARKS[0](DATA_MARKS[1](test))
 
 
 def random_case(seed, walk=None, most=14):

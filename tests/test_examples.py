@@ -49,6 +49,7 @@ def test_docstrings_of_inherited_methods(base):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.data
 def test_pages(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("NX_CONTENTMAP_DATA", str(DATA))

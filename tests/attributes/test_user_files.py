@@ -10,9 +10,9 @@ import pytest
 import nx_contentmap as cm
 
 from ..benchmarks import datasets
-from ..helpers import ignore_warnings, needs_data
+from ..helpers import DATA_MARKS, ignore_warnings
 
-pytestmark = [needs_data, ignore_warnings]
+pytestmark = [*DATA_MARKS, ignore_warnings]
 FILES = datasets.DATA / "user_files"
 
 

@@ -6,6 +6,7 @@ The lists of names and the examples are numbered by the format that the release 
 import doctest
 import inspect
 import json
+import re
 from importlib import metadata
 from operator import attrgetter
 from pathlib import Path
@@ -14,6 +15,8 @@ import networkx as nx
 import pytest
 
 import nx_contentmap as cm
+
+from ..benchmarks.datasets import DATA
 
 FOLDER = Path(__file__).parent
 RELEASES = [json.loads(p.read_text()) for p in sorted(FOLDER.glob("names_*.json"))]
@@ -54,12 +57,15 @@ def test_errors_and_warnings_keep_their_bases():
 @pytest.mark.parametrize(
     "path", sorted(FOLDER.glob("examples_*")), ids=lambda p: p.name
 )
+@pytest.mark.data
 def test_the_released_examples_give_their_output(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("NX_CONTENTMAP_DATA", str(DATA))
+    pages = re.split(r"(?m)^(?=\S+\.md$)", path.read_text("utf-8"))
+    text = "".join(page for page in pages if DATA.is_dir() or "DATA /" not in page)
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-    outcome = doctest.testfile(
-        str(path), module_relative=False, encoding="utf-8", optionflags=flags
-    )
+    examples = doctest.DocTestParser().get_doctest(text, {}, path.name, None, 0)
+    outcome = doctest.DocTestRunner(optionflags=flags).run(examples)
     assert outcome.attempted
     assert not outcome.failed
 
