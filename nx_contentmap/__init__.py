@@ -1,6 +1,7 @@
 """Communities in graphs whose nodes carry words, tags, categories and numbers."""
 
 from . import metrics
+from ._adapters.named_edges import Edges
 from ._attributes.fields import Category, Number, Points, Tags, Text, Vector
 from ._calls.cesna import cesna, cesna_communities
 from ._calls.communities import (
@@ -32,6 +33,7 @@ __all__ = [
     "Category",
     "ContentMap",
     "ContentMapWarning",
+    "Edges",
     "FieldSummary",
     "Hierarchy",
     "InputWarning",

@@ -21,8 +21,8 @@ from ._support.arrays import (
     plogp,
     renumber,
 )
-from ._support.errors import NotAPartition, refuse_foreign_table, short
-from ._support.extras import is_table
+from ._support.errors import NotAPartition, short
+from ._support.frames import is_frame
 
 __all__ = [
     "accuracy",
@@ -221,17 +221,29 @@ class _Table(NamedTuple):
 def _table(
     found: Any, truth: Any, *, may_find_none: bool = False, partitions: bool = False
 ) -> _Table:
-    sides = [read_pairs(_labels_as_mapping(side)) for side in (found, truth)]
+    # A column of the table of nodes finds its rows through the result beside it.
+    known = next(
+        (
+            s._nodes
+            for s in (found, truth)
+            if hasattr(s, "_pairs") and hasattr(s, "_nodes")
+        ),
+        None,
+    )
+    sides = [read_pairs(_labels_as_mapping(side), known) for side in (found, truth)]
     if not sides[1].nodes or not (sides[0].nodes or may_find_none):
         empty = "found" if sides[1].nodes else "truth"
         raise ValueError(f"{empty} holds no nodes, so there is nothing to compare.")
-    ours, theirs = common_keys(*sides)
+    keys = list(
+        zip(common_keys(*sides), (len(side.nodes) for side in sides), strict=True)
+    )
+    ours, theirs = (nodes[:count] for nodes, count in keys)
     if ours and set(ours).isdisjoint(theirs):
         raise ValueError(
             f"found and truth share no node: the first has {short(ours[0])}, and the "
             f"second {short(theirs[0])}. Name the nodes in the same way on both sides."
         )
-    unlabelled = [*sides[0].unlabelled, *sides[1].unlabelled] if partitions else []
+    unlabelled = [n for nodes, count in keys for n in nodes[count:] if partitions]
     nodes, codes = factorize([*unlabelled, *ours, *theirs])
     skipped, *positions = np.split(codes, np.cumsum([len(unlabelled), len(ours)]))
     del nodes[: label_count(skipped)]
@@ -253,8 +265,7 @@ def _table(
 
 
 def _labels_as_mapping(side: Any) -> Any:
-    refuse_foreign_table(side, "pass one column, indexed by node")
-    is_array = hasattr(side, "__array__") and not is_table(side)
+    is_array = hasattr(side, "__array__") and not is_frame(side)
     if (is_array or isinstance(side, list | tuple)) and not any(map(is_group, side)):
         return dict(enumerate(side))
     return side

@@ -66,8 +66,8 @@ def test_what_cannot_be_compared():
 
 
 def test_sides_that_share_no_node_are_an_error():
-    with pytest.raises(ValueError, match=r"share no node.*0.*'0'"):
-        metrics.purity(FOUND, {"0": "a", "1": "b"})
+    with pytest.raises(ValueError, match=r"share no node.*0.*'n0'"):
+        metrics.purity(FOUND, {"n0": "a", "n1": "b"})
 
 
 LABELS = [1, 1, 1, 2, 2, None, None]

@@ -11,12 +11,14 @@ from scipy import sparse
 
 from .._support.errors import short
 from .._support.frames import Frame, is_frame, library_of, shape_of
-from .base import Adapter, Links, Nodes, Wanted
+from .base import Adapter, Links, Wanted
 from .edges import EdgeArray, EdgeTable, is_edge_array
 from .igraph import IgraphAdapter
 from .layered import LayeredAdapter
 from .matrix import MatrixAdapter, labelled_matrix
+from .named_edges import Edges
 from .networkx import NetworkXAdapter
+from .nodes import Nodes
 from .partitions import locate, pairs_of
 
 __all__ = ["Adapter", "Links", "adapt", "annotate"]
@@ -51,7 +53,9 @@ def _adapter_for(graph: Any, wanted: Wanted) -> Adapter:
         return EdgeArray(graph)
     if sparse.issparse(graph) or isinstance(graph, np.ndarray):
         return MatrixAdapter(graph)
-    if is_frame(graph) and len(shape_of(graph)) == 2:
+    if isinstance(graph, Edges):
+        return EdgeTable(graph, wanted)
+    if is_frame(graph) and (len(shape_of(graph)) == 2 or _has_pairs_as_index(graph)):
         frame = Frame(graph)
         return labelled_matrix(frame) or EdgeTable(frame, wanted)
     if isinstance(graph, Mapping) and not any(map(_is_plain, graph.values())):
@@ -71,6 +75,10 @@ def _adapter_for(graph: Any, wanted: Wanted) -> Adapter:
         "edges, a square adjacency matrix, or a mapping of those, not "
         f"{type(graph).__name__}. For a list of edges, pass nx.Graph(edges)."
     )
+
+
+def _has_pairs_as_index(column: Any) -> bool:
+    return bool(getattr(getattr(column, "index", None), "nlevels", 1) > 1)
 
 
 def _is_plain(value: Any) -> bool:

@@ -2,8 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
-from functools import cached_property
-from itertools import repeat
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,10 +9,11 @@ from scipy import sparse
 
 from .._support.arrays import Floats, Ints, Sparse, as_floats, csr, factorize, with_data
 from .._support.errors import check_size, listing, note, short, warn
-from .._support.extras import is_table
+from .._support.frames import Frame
 from .._support.missing import is_missing
 from .edge_columns import is_weight_name
-from .node_table import NodeTable
+from .node_table import NodeTable, from_edge_rows, matched
+from .nodes import Nodes
 
 DEFAULT_WEIGHT = "weight"
 MOST_KINDS = 100  # each is fitted on its own; more are ids or amounts, and no kinds
@@ -39,75 +38,13 @@ class Wanted(NamedTuple):
     directed: bool | None = None  # None to go by the graph
 
 
-class Nodes:
-    """A graph's nodes, and what people and their tables call them."""
+class EdgeColumns(NamedTuple):
+    """A table of edges, for when it is passed as the table of nodes too."""
 
-    def __init__(
-        self, nodes: Sequence[Hashable], names: Sequence[Hashable] | None = None
-    ) -> None:
-        self.nodes = nodes
-        self.names = nodes if names is None else names
-
-    @property
-    def is_indexed(self) -> bool:
-        """Whether a node is its position, as on igraph and in a matrix."""
-        return isinstance(self.nodes, range)
-
-    @cached_property
-    def index(self) -> dict[Hashable, int]:
-        return dict(zip(self.nodes, range(len(self.nodes)), strict=True))
-
-    @cached_property
-    def name_index(self) -> dict[Hashable, int] | None:
-        """Each vertex name's position, if there are names and each is one vertex's."""
-        if not self.is_indexed or isinstance(self.names, range):
-            return None
-        try:
-            index = dict(zip(self.names, range(len(self.names)), strict=True))
-        except TypeError:
-            return None
-        return index if len(index) == len(self.names) else None
-
-    def locate(self, keys: Sequence[Hashable], *, by_name: bool | None = False) -> Ints:
-        """Return the position of each key's node, or −1.
-
-        On a graph with vertex names, the keys are names or indices, whichever more of
-        them are. If both fit equally well, `are_names` decides.
-        """
-        by_index, *named = (
-            np.fromiter(map(index.get, keys, repeat(-1)), np.intp, len(keys))
-            for index in (self.index, self.name_index)
-            if index is not None
-        )
-        if not named or np.array_equal(by_index, named[0]):
-            return by_index
-        lead = np.count_nonzero(named[0] >= 0) - np.count_nonzero(by_index >= 0)
-        is_named = lead > 0 if lead else are_names(keys, self.names, by_name)
-        return named[0] if is_named else by_index
-
-
-def says_names(keyed: Any) -> bool | None:
-    """Say whether a mapping's keys are vertex names. A table may leave it open."""
-    if not is_table(keyed):
-        return False
-    return True if keyed.index.name in ("name", "node") else None
-
-
-def are_names(
-    keys: Sequence[Hashable], names: Sequence[Hashable], said: bool | None
-) -> bool:
-    """Decide on keys that fit the vertices' names and their indices equally well."""
-    if said is not None:
-        return said
-    if list(keys) == list(names):
-        return True
-    warn(
-        "The graph's vertex names are integers, so this Series could be indexed by "
-        "vertex name or by vertex index. It was read by vertex index. To read it by "
-        "name, pass series.rename_axis('name'). To keep this reading without a "
-        "warning, pass series.to_dict()."
-    )
-    return False
+    data: Any
+    id_name: Hashable  # the column of the nodes that its rows describe
+    ends: tuple[Hashable, ...]
+    others: tuple[Hashable, ...]  # the weights and the kinds of link
 
 
 class Adapter(Nodes, ABC):
@@ -122,6 +59,42 @@ class Adapter(Nodes, ABC):
         super().__init__(nodes, names)
         self.graph = graph
         self.table: NodeTable | None = None  # the table of nodes beside a list of edges
+        self.edge_table: EdgeColumns | None = None
+        self.parts: dict[Hashable, Adapter] = {}  # one for each of two kinds of node
+        self.tables: dict[int, NodeTable] = {}  # all that were matched, by identity
+
+    def matched(self, data: Any) -> NodeTable:
+        """Give each node its row of a table or a column. It is done once for each."""
+        if id(data) not in self.tables:
+            self.tables[id(data)] = self._matched(Frame(data))
+        return self.tables[id(data)]
+
+    def _matched(self, frame: Frame) -> NodeTable:
+        return self._match_to(frame, self)
+
+    def _match_to(self, frame: Frame, nodes: Nodes) -> NodeTable:
+        if self.edge_table is None or (column := self.own_column(frame)) is None:
+            return matched(frame, nodes)
+        made_links = (*self.edge_table.ends, *self.edge_table.others)
+        return from_edge_rows(frame.with_index(), column, nodes, made_links)
+
+    def own_column(self, frame: Frame) -> int | None:
+        """Return the column of the nodes' ids, if this is the table of edges."""
+        names, edges = frame.with_index().names, self.edge_table
+        if edges is None or not set(edges.ends) <= set(names):
+            return None
+        return names.index(edges.id_name)
+
+    def table_column(self, name: Hashable) -> list[Any]:
+        """Return a column of the table of nodes, or else of the table of edges."""
+        if self.table is not None:
+            return self.table.column(name)
+        if self.edge_table and name in Frame(self.edge_table.data).names:
+            return self.matched(self.edge_table.data).column(name)
+        raise ValueError(
+            f"A list of edges has no node attributes, so {short(name)} names nothing. "
+            "Pass the table of nodes as attributes, or the values themselves."
+        )
 
     def kinds(self, wanted: Wanted) -> Kinds:
         """Return the links, with their direction kept or not as is wanted."""
@@ -243,7 +216,7 @@ def checked_weights(
 
 
 def edge_weights(
-    values: list[Any],
+    values: Any,
     describe: Callable[[int], str],
     *,
     signed: bool,
@@ -253,6 +226,10 @@ def edge_weights(
 
     `twice` says that each edge is listed from both of its ends.
     """
+    if isinstance(values, np.ndarray):
+        if values.dtype.kind in "biuf" and not np.isnan(values).any():
+            return checked_weights(values, describe, signed=signed)
+        values = values.tolist()
     numbers = as_floats(values)
     if not np.isnan(numbers).any():
         return checked_weights(numbers, describe, signed=signed)

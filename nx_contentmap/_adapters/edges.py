@@ -1,7 +1,6 @@
 """Lists of edges: a table with a row per edge, or an array of node numbers."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from contextlib import suppress
 from typing import Any
 from unicodedata import normalize
 
@@ -14,12 +13,12 @@ from .._support.frames import Frame
 from .._support.names import spelled
 from .base import (
     Adapter,
+    EdgeColumns,
     Kinds,
     Links,
     Wanted,
     both_directions,
     by_kind,
-    checked_weights,
     edge_weights,
     is_default,
     summable,
@@ -27,6 +26,8 @@ from .base import (
     unknown_name,
 )
 from .edge_columns import end_columns, weight_column
+from .ids import spelling
+from .named_edges import Edges, read_ends
 
 
 class EdgeList(Adapter):
@@ -52,35 +53,33 @@ class EdgeList(Adapter):
         source, target = (short(self.names[end]) for end in self._ends[:, edge])
         return f"Edge ({source}, {target})"
 
-    def _listed_weights(self, weight: Any, signed: bool) -> Floats:
+    def _listed_weights(self, weight: Any, count: int) -> Any:
         if not isinstance(weight, Iterable) or isinstance(weight, str):
             raise ValueError(
                 f"weight={short(weight)} names nothing in an array of edges. Pass a "
                 "number for each edge, in their order."
             )
-        values = np.asarray(weight)
-        if values.shape != self._ends.shape[1:]:
+        if (values := np.asarray(weight)).shape != (count,):
             raise ValueError(
-                f"weight has the shape {values.shape} for {self._ends.shape[1]} edges. "
-                "Pass one number per edge, in edge order."
+                f"weight has the shape {values.shape} for {count} edges. Pass one "
+                "number per edge, in edge order."
             )
-        return self._checked(values, signed)
+        return values
 
     def _checked(self, values: Any, signed: bool) -> Floats:
-        if isinstance(values, np.ndarray):
-            if values.dtype.kind in "biuf" and not np.isnan(values).any():
-                return checked_weights(values, self._describe_edge, signed=signed)
-            values = values.tolist()
         return edge_weights(values, self._describe_edge, signed=signed)
 
     def column(self, name: Hashable) -> list[Any]:
-        if self.table is None:
-            raise ValueError(
-                f"A list of edges has no node attributes, so {short(name)} names "
-                "nothing. Pass the table of nodes as attributes, or the values "
-                "themselves."
-            )
-        return self.table.column(name)
+        holders = [
+            side.column(name)
+            for side in self.parts.values()
+            if side.table and name in side.table.frame.names
+        ]
+        if not holders:
+            return self.table_column(name)
+        return [
+            a if b is None else b for a, b in zip(holders[0], holders[-1], strict=True)
+        ]
 
     def check_writable(self, name: Hashable) -> None:
         raise ValueError(
@@ -112,6 +111,7 @@ class EdgeArray(EdgeList):
 
     def __init__(self, array: Any) -> None:
         ends = np.asarray(array if len(array) == 2 else array.T)
+        check_size(ends.shape[1], "links")
         if ends.min(initial=0) < 0:
             raise ValueError(
                 f"An array of edges numbers its nodes from 0, and this one has "
@@ -121,10 +121,10 @@ class EdgeArray(EdgeList):
         super().__init__(array, range(size), ends.astype(np.intp))
 
     def add_rows(self, count: int) -> None:
-        self.nodes = self.names = range(max(len(self.nodes), count))
+        self.set_nodes(range(max(len(self.nodes), count)))
 
     def name_rows(self, index: list[Hashable]) -> None:
-        self.names = index
+        self.set_nodes(self.nodes, index)
 
     def _read_links(self, wanted: Wanted) -> Kinds:
         if wanted.layers is not None:
@@ -136,28 +136,31 @@ class EdgeArray(EdgeList):
         weight = wanted.weight
         if weight is None or is_default(weight):
             return self._as_links(np.ones(self._ends.shape[1]), None, wanted)
-        return self._as_links(self._listed_weights(weight, wanted.signed), None, wanted)
+        listed = self._listed_weights(weight, self._ends.shape[1])
+        return self._as_links(self._checked(listed, wanted.signed), None, wanted)
 
 
 class EdgeTable(EdgeList):
     """The nodes are the ids in the two end columns, and those that a table adds."""
 
-    def __init__(self, frame: Frame, wanted: Wanted) -> None:
+    def __init__(self, given: Frame | Edges, wanted: Wanted) -> None:
         taken = [n for n in (wanted.weight, wanted.layers) if isinstance(n, str | int)]
-        self._frame, self._end_columns = frame, end_columns(frame, taken)
-        nodes, ends = _numbered([frame.ids(column) for column in self._end_columns])
-        self._rows: Any = slice(None)
-        if (lacking := ends < 0).any():
-            self._rows = np.flatnonzero(~lacking.any(axis=0))
-            ends = ends[:, self._rows]
-            if (halves := np.flatnonzero(lacking[0] != lacking[1])).size:
-                note(
-                    f"Rows of the edge table that lack an end are no edges: "
-                    f"{len(halves):,} in all, the first at position {halves[0]}. Fill "
-                    "them in, or drop them. If a node is called 'NA' or 'null', read "
-                    "the file with keep_default_na=False."
-                )
-        super().__init__(frame.data, nodes, ends)
+        self._named = given if isinstance(given, Edges) else None
+        if isinstance(given, Edges):
+            frame, ends = given._frame, given._ends()
+            first, second = map(frame.names.index, given._names)
+        else:
+            frame = given.with_index()
+            first, second = end_columns(frame, taken)
+            ends = read_ends(frame, (first, second))
+        self._frame, self._end_columns = frame, (first, second)
+        self._rows, self._own_weights = ends.rows, ends.weights
+        super().__init__(frame.data, ends.nodes, ends.positions)
+        names = frame.names[first], frame.names[second]
+        if isinstance(given, Edges):
+            self.modes = names * given._two_mode
+            described = given._projected[0] if given._projected else names[0]
+            self.edge_table = EdgeColumns(frame.data, described, names, tuple(taken))
 
     def add_rows(self, count: int) -> None:
         if all(type(node) is int and 0 <= node < count for node in self.nodes):
@@ -175,14 +178,15 @@ class EdgeTable(EdgeList):
         return True
 
     def add_nodes(self, first: Iterable[Hashable]) -> None:
-        before, self.nodes = self.nodes, list(dict.fromkeys([*first, *self.nodes]))
-        self.names = self.nodes
-        vars(self).pop("index", None)
+        before = self.nodes
+        self.set_nodes(list(dict.fromkeys([*first, *before])))
         self._ends = self.locate(before)[self._ends]
 
     def _read_links(self, wanted: Wanted) -> Kinds:
         frame, labels = self._frame, None
         others = [c for c in frame.columns if c not in self._end_columns]
+        if self._own_weights is not None:
+            return self._as_links(self._projected_weights(wanted), None, wanted)
         if wanted.layers is not None:
             others.remove(column := self._column_named(wanted.layers, others))
             labels = self._kept(frame.values(column))
@@ -191,23 +195,43 @@ class EdgeTable(EdgeList):
         self._note_doubtful_ids()
         return self._as_links(self._weights(wanted, others), labels, wanted)
 
+    def _projected_weights(self, wanted: Wanted) -> Floats:
+        is_plain = wanted.weight is None or is_default(wanted.weight)
+        if wanted.layers is not None or wanted.directed or not is_plain:
+            raise ValueError(
+                "The links of a projection have their own weights, and no direction or "
+                "kind. Leave out weight, directed and layers. To weigh the table's "
+                "rows, call that column 'weight' before you project."
+            )
+        assert self._own_weights is not None
+        return self._own_weights ** (wanted.weight is not None)
+
     def _weights(self, wanted: Wanted, others: list[int]) -> Floats:
         frame, weight, column = self._frame, wanted.weight, None
         if is_default(weight):
-            column = weight_column(frame, others)
+            column = (
+                self._named._weight_column()
+                if self._named
+                else weight_column(frame, self._end_columns, others)
+            )
         elif isinstance(weight, str | int):
             column = self._column_named(weight, others)
         elif weight is not None:
-            return self._listed_weights(weight, wanted.signed)
+            # As released, a bare table takes a number for each row that is an edge.
+            is_short = not self._named and np.shape(weight) == self._ends.shape[1:]
+            listed = self._listed_weights(
+                weight, len(weight) if is_short else frame.size
+            )
+            return self._checked(
+                listed if is_short else listed[self._rows], wanted.signed
+            )
         if column is None:
             return np.ones(self._ends.shape[1])
-        if frame.is_numeric(column):
-            return self._checked(frame.numbers(column)[self._rows], wanted.signed)
-        return self._checked(self._kept(frame.values(column)), wanted.signed)
+        return self._checked(self._kept(frame.amounts(column)), wanted.signed)
 
-    def _kept(self, values: list[Any]) -> list[Any]:
-        if isinstance(self._rows, slice):
-            return values
+    def _kept(self, values: Any) -> Any:
+        if isinstance(values, np.ndarray):
+            return values[self._rows]
         return list(map(values.__getitem__, self._rows.tolist()))
 
     def _column_named(self, name: Hashable, among: list[int]) -> int:
@@ -218,14 +242,17 @@ class EdgeTable(EdgeList):
 
     def _note_doubtful_ids(self) -> None:
         texts = [node for node in self.nodes if isinstance(node, str)]
-        forms = [normalize("NFKC", text).casefold().rstrip(".") for text in texts]
+        forms = [
+            spelling(normalize("NFKC", text).casefold().rstrip(".")) for text in texts
+        ]
         last = dict(zip(forms, texts, strict=True))
         if len(last) < len(texts):
             pairs = zip(texts, map(last.__getitem__, forms), strict=True)
             first, second = next(pair for pair in pairs if pair[0] != pair[1])
             note(
                 f"Ids such as {short(first)} and {short(second)} were read as two "
-                "nodes, but differ only in letter case, Unicode form or a final dot. "
+                "nodes, but differ only in letter case, Unicode form, leading zeros "
+                "or a final dot. "
                 "If they are one node, spell it in one way in both tables."
             )
         if (total := last.get("total")) and not (self._ends == self.index[total]).any():
@@ -243,21 +270,3 @@ class EdgeTable(EdgeList):
                     "The edge table calls its edges directed, but a table is read as "
                     "undirected. Pass directed=True, or directed=False to keep this."
                 )
-
-
-def _numbered(columns: list[tuple[list[Any], Ints]]) -> tuple[list[Hashable], Ints]:
-    """Return the sorted ids of both columns, and the ends' positions, or −1."""
-    types = {type(each) for ids, _ in columns for each in ids}
-    if {int, str} <= types:  # one id that is no number made its whole column text
-        columns = [
-            ([str(each) if type(each) is int else each for each in ids], codes)
-            for ids, codes in columns
-        ]
-    nodes = list(dict.fromkeys(i for ids, _ in columns for i in ids if i is not None))
-    with suppress(TypeError):
-        nodes = sorted(nodes)
-    index = dict(zip(nodes, range(len(nodes)), strict=True)) | {None: -1}
-    places = [np.array([index[each] for each in ids], np.int32) for ids, _ in columns]
-    return nodes, np.array(
-        [own[codes] for own, (_, codes) in zip(places, columns, strict=True)]
-    )

@@ -22,6 +22,7 @@ class LayeredAdapter(Adapter):
         check_kind_count(len(graphs))
         self._graphs, self._first = graphs, next(iter(graphs.values()))
         super().__init__(graphs, self._first.nodes, self._first.names)
+        self.modes = self._first.modes
         # A list of edges cannot name a node that has no link of its kind.
         self.add_nodes(node for graph in graphs.values() for node in graph.nodes)
         if all(graph.is_indexed for graph in graphs.values()):
@@ -30,8 +31,7 @@ class LayeredAdapter(Adapter):
 
     def _align(self) -> None:
         """Find, for each graph, where the first graph's nodes are in it."""
-        self.nodes, self.names = self._first.nodes, self._first.names
-        vars(self).pop("index", None)
+        self.set_nodes(self._first.nodes, self._first.names)
         self._places = {kind: self._places_in(kind) for kind in self._graphs}
 
     @property
@@ -99,7 +99,7 @@ class LayeredAdapter(Adapter):
 
     def name_rows(self, index: list[Hashable]) -> None:
         self._first.name_rows(index)
-        self.names = self._first.names
+        self.set_nodes(self.nodes, self._first.names)
 
     def check_writable(self, name: Hashable) -> None:
         self._first.check_writable(name)

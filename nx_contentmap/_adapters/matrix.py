@@ -7,11 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from .._support.arrays import Sparse, csr, entry_rows, with_data
-from .._support.errors import check_dense_size, check_size, note, short
+from .._support.errors import check_dense_size, check_size, listing, note, short
 from .._support.frames import Frame, as_id
 from .._support.missing import unmasked
 from .base import Adapter, Kinds, Links, Wanted, checked_weights, is_default, tidy
-from .edge_columns import named_ends
+from .edge_columns import is_weight_name, named_ends
 
 # Rounding errors that may add up in one entry. They are those of single precision even
 # in a matrix of doubles, since that may be a converted one.
@@ -39,7 +39,7 @@ class MatrixAdapter(Adapter):
         super().__init__(matrix, labels or range(matrix.shape[0]))
 
     def name_rows(self, index: list[Hashable]) -> None:
-        self.names = index
+        self.set_nodes(self.nodes, index)
 
     def _read_links(self, wanted: Wanted) -> Kinds:
         if wanted.layers is not None:
@@ -148,14 +148,16 @@ def _looks_like_distances(weights: Sparse) -> bool:
 
 def labelled_matrix(frame: Frame) -> MatrixAdapter | None:
     """Read a table that has a row and a column for each node, as `corr()` gives."""
-    columns, rows = list(frame.columns), frame.index
+    columns, rows, is_bare = list(frame.columns), frame.index, False
+    if any(map(is_weight_name, frame.names)) and not frame.has_row_labels:
+        return None
     if len(columns) == frame.size + 1:  # as read from a file, with the labels first
+        if frame.names == columns:  # but without a header, no column has a label
+            return None
         rows, columns = frame.values(0), columns[1:]
     elif not frame.has_row_labels and frame.size > 3 and not named_ends(frame, columns):
-        is_numbered = rows is not None and set(map(str, rows)) == set(
-            map(str, frame.names)
-        )
-        rows = rows if is_numbered else frame.names
+        is_bare = rows is None or set(map(str, rows)) != set(map(str, frame.names))
+        rows = frame.names if is_bare else rows
     if rows is None or len(columns) != frame.size:
         return None
     labels = list(map(as_id, rows))
@@ -165,4 +167,11 @@ def labelled_matrix(frame: Frame) -> MatrixAdapter | None:
     ordered = [by_label[str(label)] for label in labels]
     if not ordered or not all(map(frame.is_numeric, ordered)):
         return None
-    return MatrixAdapter(np.column_stack(list(map(frame.numbers, ordered))), labels)
+    matrix = np.column_stack(list(map(frame.numbers, ordered)))
+    if is_bare and np.ptp(matrix.diagonal()) and (matrix != matrix.T).any():
+        note(
+            f"The table has {frame.size} rows and as many columns of numbers, and was "
+            "read as a matrix. If its rows are edges, name their ends, as in "
+            f"cm.Edges(table, {listing(frame.names[:2])})."
+        )
+    return MatrixAdapter(matrix, labels)

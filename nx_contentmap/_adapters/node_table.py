@@ -1,31 +1,32 @@
-"""Matching the rows of a table to the nodes, by its index or by a column of ids."""
+"""A table whose rows have been matched to the nodes."""
 
-import re
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._support.arrays import Ints
+from .._support.arrays import Ints, factorize
 from .._support.errors import listing, note, short
-from .._support.frames import Frame, as_id, one_column_error
-from .._support.names import spelled
+from .._support.frames import Frame
+from .._support.missing import is_missing
+from .nodes import Nodes, TableRows
+from .row_ids import Ids, described, names_ids, row_ids
 
-_ID_NAME = re.compile(r"(?:.* )?id(?: .*)?|node|vertex|key|name|label|title|unnamed 0")
-_SAMPLE = 200  # rows that show whether a column's values differ
-_NEARLY_ALL = 0.9
+_HEADER_ROWS = 10  # in which a header may lie
+_SETTLED = 0.9  # of the nodes; if so many have one value in a column, it is their own
 
 
 class NodeTable(NamedTuple):
-    """A table whose rows have been matched to the nodes."""
-
     frame: Frame
     rows: Ints  # each node's row, or −1
     id_column: int | None = None
+    unused: Sequence[int] = ()  # in a table of edges, the columns that are the edges'
+    stray: Hashable = None  # the id of a row that is no node
 
     @property
     def columns(self) -> list[int]:
-        return [column for column in self.frame.columns if column != self.id_column]
+        unused = {self.id_column, *self.unused}
+        return [column for column in self.frame.columns if column not in unused]
 
     def values(self, column: int) -> list[Any]:
         """Return a column in node order, with None for a node that has no row."""
@@ -43,194 +44,119 @@ class NodeTable(NamedTuple):
                 f"The table of nodes has no column {short(name)}. Its columns are: "
                 f"{listing(self.frame.names)}."
             )
-        return self.values(self.frame.names.index(name))
+        if (column := self.frame.names.index(name)) in self.unused:
+            raise ValueError(
+                f"The column {short(name)} describes the edges, and a node has no one "
+                "value in it. Make a table with a row for each node, as with groupby."
+            )
+        return self.values(column)
 
-    def part(self, frame: Frame, names: Sequence[Hashable]) -> "NodeTable | None":
-        """Match `frame` as this table was, if it is a part of it, such as a column."""
-        ours, theirs = self.frame.index, frame.index
-        if ours is None or theirs is None:
-            is_part = theirs is None and frame.size == self.frame.size
-        else:
-            is_part = ours.equals(theirs)
-        # Another table of the same length may list its own ids, in another order.
-        if (
-            is_part
-            and frame.names[1:]
-            and (theirs is None or self.id_column is not None)
-        ):
-            ids = find_ids(frame, names) if any(map(_names_ids, frame.names)) else None
-            if ids and ids.column is not None:
-                return by_ids(frame, ids, names)
-        return NodeTable(frame, self.rows) if is_part else None
-
-
-def _names_ids(name: Hashable) -> bool:
-    return bool(_ID_NAME.fullmatch(spelled(name)))
+    def row_index(self) -> TableRows | None:
+        """Return what finds the columns that are cut from this table, without ids."""
+        frame, nodes = self.frame, np.full(self.frame.size, -1)
+        if self.id_column is None:
+            return None
+        nodes[self.rows[self.rows >= 0]] = np.flatnonzero(self.rows >= 0)
+        if frame.index is None:
+            return TableRows(nodes, None, None, frame.names)
+        labels: Any = frame.index.tolist()
+        labels = range(frame.size) if labels == list(range(frame.size)) else labels
+        return TableRows(nodes, labels, frame.index.name, frame.names)
 
 
-class Ids(NamedTuple):
-    """Each row's id, spelled as its node is; None in a blank row."""
-
-    keys: list[Any]
-    column: int | None  # None for the index
-
-
-def find_ids(frame: Frame, nodes: Sequence[Hashable]) -> Ids | None:
-    """Return the column or the index that holds the nodes, if any does.
-
-    An index that somebody set comes first, then a column with a usual name, then any
-    column. The numbers that pandas gives the rows come last.
-    """
-    if len(frame.names) == 1 and frame.joined_header() and not frame.has_row_labels:
-        raise one_column_error(frame)
-    known = {str(as_id(node)): node for node in nodes}
-    found = [
-        Ids(_spelled_as(frame.values(column), known), column)
-        for column in frame.columns
-        if len(frame.names) > 1 or _names_ids(frame.names[column])
-        if _may_hold_ids(frame, column, known)
-    ]
-    if frame.index is not None:
-        found.append(Ids(_spelled_as(frame.index.tolist(), known), None))
-    everyone = set(nodes)
-    held = [len(everyone.intersection(ids.keys)) for ids in found]
-    if not (most := max(held, default=0)):  # without edges, only a name can tell
-        return None if nodes else next((i for i in found if i.column is not None), None)
-
-    def rank(ids: Ids, count: int) -> int:
-        if ids.column is None:
-            return 3 * (frame.has_row_labels and 2 * count > most) or -(count < most)
-        if _names_ids(frame.names[ids.column]) and 2 * count > most:
-            return 2
-        return 0 if count >= _NEARLY_ALL * most else -2
-
-    ranks = [(rank(*each), each[1]) for each in zip(found, held, strict=True)]
-    first, *rivals = (i for i, r in zip(found, ranks, strict=True) if r == max(ranks))
-    if other := next((ids for ids in rivals if ids.keys != first.keys), None):
-        names = [_described(frame, ids) for ids in (first, other)]
-        raise ValueError(
-            f"Both {names[0]} and {names[1]} of the table of nodes could hold the "
-            "nodes' ids. Keep one of them under the name 'id', and drop or rename the "
-            "other. For the index, pass table.rename_axis('id')."
-        )
-    return first
-
-
-def _described(frame: Frame, ids: Ids) -> str:
-    column = ids.column
-    return "the index" if column is None else f"the column {short(frame.names[column])}"
-
-
-def _may_hold_ids(frame: Frame, column: int, known: dict[str, Any]) -> bool:
-    sample = frame.values(column, frame.size // _SAMPLE + 1)
-    if not all(
-        isinstance(v, str | int | float) or not hasattr(v, "__len__") for v in sample
-    ):
-        return False
-    ids = [str(each) for each in map(as_id, sample) if each is not None]
-    is_named = _names_ids(frame.names[column])
-    differ = len(set(ids)) >= (0.3 if is_named else _NEARLY_ALL) * len(ids)
-    return differ and (
-        is_named
-        or 2 * sum(map(known.__contains__, ids))
-        > len(ids) * min(len(known) / max(frame.size, 1), 1)
-    )
-
-
-def _spelled_as(values: list[Any], known: dict[str, Any]) -> list[Any]:
-    """One file may have 7 where another has "7"."""
-    return [
-        None if each is None else known.get(str(each), each)
-        for each in map(as_id, values)
-    ]
-
-
-def matched(
-    frame: Frame, names: Sequence[Hashable], *, quiet: bool = False
-) -> NodeTable:
-    """Match a table to a graph's nodes. A pandas index that names any counts."""
+def matched(frame: Frame, nodes: Nodes) -> NodeTable:
+    """Give each node its row. On igraph, a table goes by the vertex names."""
+    names = nodes.names
     if not frame.names:
         raise ValueError("The table has no columns. For links alone, pass None.")
-    index = frame.index
-    if index is not None:
-        if isinstance(names, list) and index.has_duplicates and index.tolist() == names:
-            return NodeTable(
-                frame, np.arange(len(names))
-            )  # stacked samples repeat names
-        keys = _index_keys(index, names)
-        if not names or not set(keys).isdisjoint(names):
-            if not quiet and not frame.has_row_labels:
-                _note_other_ids(frame, keys, names)
-            return by_ids(frame, Ids(keys, None), names, quiet=quiet)
-    if (ids := find_ids(frame, names)) and (ids.column is not None):
-        return by_ids(frame, ids, names, quiet=quiet)
-    if index is None and frame.size == len(names):
-        return NodeTable(frame, np.arange(len(names)))
-    example = f"the graph has nodes such as {short(names[0])}" if names else "no nodes"
-    if index is None:
+    ids = row_ids(frame, nodes)
+    if isinstance(names, list) and ids.keys == names:  # stacked samples repeat names
+        return NodeTable(frame, np.arange(len(names)), ids.column)
+    table = by_ids(frame, ids, nodes)
+    if names and (table.rows < 0).all():
+        given = [key for key in ids.keys if key is not None]
+        found = f"has keys such as {short(given[0])}" if given else "is empty"
         raise ValueError(
-            f"No column of the table holds the nodes, and {example}. Add a column "
-            f"'id', or pass a row for each of the {len(names):,} nodes, in their "
-            "order."
+            f"The table's index matches no node: it {found}, and the graph has nodes "
+            f"such as {short(names[0])}. Index the table by node, with set_index. If "
+            "lines of the file stand above the header, skip them, as with "
+            "pandas.read_csv(path, skiprows=1)."
         )
-    given = [key for key in keys if key is not None]
-    found = f"has keys such as {short(given[0])}" if given else "is empty"
-    raise ValueError(
-        f"The table's index matches no node: it {found}, and {example}. Index the "
-        "table by node, with set_index, and give both the same type."
-    )
+    return table
 
 
-def _index_keys(index: Any, names: Sequence[Hashable]) -> list[Any]:
-    is_tupled = bool(names) and isinstance(names[0], tuple)
-    if index.nlevels == 1 and not is_tupled:  # a MultiIndex of one level gives tuples
-        index = index.get_level_values(0)
-    keys = index.tolist()
-    for blank in np.flatnonzero(index.to_frame().isna().all(axis=1)).tolist():
-        keys[blank] = None
-    return keys
+def by_ids(frame: Frame, ids: Ids, nodes: Nodes) -> NodeTable:
+    keys, names = ids.keys, nodes.names
+    positions = nodes.locate_names(keys)
+    found = np.flatnonzero(positions >= 0)
+    strays = [keys[row] for row in np.flatnonzero(positions < 0).tolist()]
+    strays = [key for key in strays if key is not None]
+    rows = np.full(len(names), -1)
+    rows[positions[found]] = found
+    if len(repeats := found[rows[positions[found]] != found]):
+        raise ValueError(
+            f"The table's {described(frame, ids).removeprefix('the ')} repeats "
+            f"{short(keys[repeats[0]])}, and the graph has nodes such as "
+            f"{short(names[0])}. Keep one row per node."
+        )
+    if nodes.is_indexed and nodes.name_index is None and not isinstance(names, range):
+        rows = rows[nodes.locate_names(names)]  # igraph's vertices may share a name
+    return NodeTable(frame, rows, ids.column, stray=next(iter(strays), None))
 
 
-def _note_other_ids(frame: Frame, keys: list[Any], names: Sequence[Hashable]) -> None:
-    for column, name in enumerate(frame.names):
-        if spelled(name) in ("id", "node", "node id") and frame.is_numeric(column):
-            ids = frame.values(column)
-            if ids != keys and len(set(ids) & set(names)) >= len(
-                set(keys) & set(names)
-            ):
-                note(
-                    "The table's rows were matched to the nodes by its index, and its "
-                    f"column {short(name)} says otherwise. To go by that column, pass "
-                    f"table.set_index({short(name)}). To keep this reading, pass "
-                    "table.rename_axis('node')."
-                )
+def note_stray_header(ids: Ids, nodes: Nodes) -> None:
+    """A row with the id "id", which no edge has, is the header under a title."""
+    for key in ids.keys[:_HEADER_ROWS]:
+        key = key[0] if isinstance(key, tuple) and key else key
+        if isinstance(key, str) and names_ids(key) and nodes.locate_names([key])[0] < 0:
+            note(
+                f"The table of nodes has a row with the id {short(key)}, which looks "
+                "like its header. If lines of the file stand above the header, skip "
+                "them, as with pandas.read_csv(path, skiprows=1)."
+            )
+            return
 
 
-def by_ids(
-    frame: Frame, ids: Ids, names: Sequence[Hashable], *, quiet: bool = False
+def from_edge_rows(
+    frame: Frame, column: int, nodes: Nodes, link_columns: Sequence[Hashable]
 ) -> NodeTable:
-    keys, example = ids.keys, short(names[0]) if names else "none"
-    where = (
-        "index" if ids.column is None else f"column {short(frame.names[ids.column])}"
-    )
-    row_of = dict(zip(keys, range(len(keys)), strict=True))
-    row_of.pop(None, None)
-    if len(row_of) < sum(key is not None for key in keys):
-        repeated = next(k for row, k in enumerate(keys) if row_of.get(k, row) != row)
-        raise ValueError(
-            f"The table's {where} repeats {short(repeated)}, and the graph has nodes "
-            f"such as {example}. Keep one row per node."
-        )
-    rows = np.array([row_of.get(name, -1) for name in names], np.intp)
-    found = np.count_nonzero(rows >= 0)
-    if 2 * found < len(names) and not quiet:
-        unused = row_of.keys() - set(names)
-        first = min(unused, key=row_of.__getitem__, default=None)
-        stray = f", and the row {short(first)} is no node" if unused else ""
+    """Read a table of edges as the table of the nodes in one of its columns.
+
+    A node may have many rows. The columns on which they agree describe the node.
+    """
+    distinct, codes = frame.ids(column)
+    owners = nodes.locate_names(distinct)[codes]
+    given = np.flatnonzero(owners >= 0)
+    owners, rows = owners[given], np.full(len(nodes.names), -1)
+    rows[owners[::-1]] = given[::-1]
+    unused = [
+        c for c in frame.columns if frame.names[c] in link_columns and c != column
+    ]
+    varying, doubtful = [], []
+    count = np.count_nonzero(rows >= 0)
+    for other in frame.columns if len(given) > count else ():
+        if other not in (column, *unused):
+            values = _codes(frame, other)
+            differ = len(np.unique(owners[values[given] != values[rows[owners]]]))
+            if differ > (1 - _SETTLED) * count:
+                varying.append(other)
+            elif differ:
+                doubtful.append(frame.names[other])
+    if doubtful:
         note(
-            f"The table's {where} matches only {found:,} of the {len(names):,} nodes, "
-            f"so {len(names) - found:,} have no values. For example, the node "
-            f"{short(names[int(rows.argmin())])} has no row{stray}. Check that both "
-            "name the nodes in the same way."
+            f"A few nodes have rows that differ in {listing(doubtful, 5)}, and each "
+            "got its first row's values. To choose others, pass a table with one row "
+            f"for each {short(frame.names[column])}."
         )
-    return NodeTable(frame, rows, ids.column)
+    return NodeTable(frame, rows, column, [*unused, *varying])
+
+
+def _codes(frame: Frame, column: int) -> Ints:
+    """Number a column's values, so that equal ones have the same number."""
+    if frame.is_numeric(column):
+        return np.unique(frame.numbers(column), return_inverse=True)[1]
+    try:
+        distinct, codes = factorize(frame.values(column))
+    except TypeError:  # lists
+        distinct, codes = factorize(map(repr, frame.values(column)))
+    return np.where(np.array(list(map(is_missing, distinct)), bool)[codes], -1, codes)

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._support.arrays import Ints, factorize, label_count, renumber
-from .._support.errors import NotAPartition, refuse_foreign_table, short
-from .._support.extras import is_table
+from .._support.errors import NotAPartition, short
+from .._support.frames import is_frame
 from .._support.missing import is_missing
-from .base import Adapter, Nodes, are_names, says_names
+from .nodes import Nodes
+from .row_ids import keyed_values
 
 LEFT_OUT = -1
 
@@ -27,15 +28,16 @@ class Pairs(NamedTuple):
     unlabelled: Sequence[Any] = ()  # nodes that were named with a missing label
 
 
-def read_pairs(communities: Any, *, complete: bool = False) -> Pairs:
+def read_pairs(
+    communities: Any, graph: Nodes | None = None, *, complete: bool = False
+) -> Pairs:
     """Read node sets, a mapping from node to label, or a result that holds either."""
-    refuse_foreign_table(communities, "pass one column, indexed by node")
     if hasattr(communities, "_pairs"):
         return communities._pairs()
-    if not is_table(communities):
+    if not is_frame(communities):
         communities = getattr(communities, "communities", communities)
-    if hasattr(communities, "items"):  # a pandas Series is no Mapping
-        return _read_mapping(communities, complete)
+    if hasattr(communities, "items") or is_frame(communities):
+        return _read_mapping(communities, graph, complete)
     if not is_group(communities):
         raise _wrong_form(communities)
     groups = []
@@ -45,9 +47,9 @@ def read_pairs(communities: Any, *, complete: bool = False) -> Pairs:
         groups.append(list(group))
     labels = np.arange(len(groups)).repeat([len(group) for group in groups])
     nodes, names = list(chain.from_iterable(groups)), None
-    graph: Any = getattr(communities, "graph", None)
-    if hasattr(graph, "vertex_attributes") and "name" in graph.vertex_attributes():
-        names = _names_of(Nodes(range(graph.vcount()), graph.vs["name"]), nodes)
+    own: Any = getattr(communities, "graph", None)
+    if hasattr(own, "vertex_attributes") and "name" in own.vertex_attributes():
+        names = _names_of(Nodes(range(own.vcount()), own.vs["name"]), nodes)
     return Pairs(nodes, renumber(labels), np.unique(labels).tolist(), names=names)
 
 
@@ -66,13 +68,19 @@ def _names_of(nodes: Nodes, positions: list[int]) -> list[Any] | None:
     return list(map(nodes.names.__getitem__, positions)) if nodes.name_index else None
 
 
-def _read_mapping(mapping: Any, complete: bool) -> Pairs:
+def _read_mapping(mapping: Any, graph: Nodes | None, complete: bool) -> Pairs:
     """A node whose label is missing is in no community.
 
     Where every node needs one, None and "" are labels like any other.
     """
     try:
-        pairs = list(mapping.items())
+        ids, values = keyed_values(mapping, graph)
+    except TypeError as error:
+        raise NotAPartition(f"{error} For a table, pass one column.") from None
+    try:
+        pairs = [
+            pair for pair in zip(ids.keys, values, strict=True) if pair[0] is not None
+        ]
         lacks = _is_undefined if complete else _is_no_label
         unlabelled = [node for node, label in pairs if lacks(label)]
         if unlabelled:
@@ -84,7 +92,7 @@ def _read_mapping(mapping: Any, complete: bool) -> Pairs:
             "label to nodes, pass its values; for a table, pass one column."
         ) from None
     nodes = [node for node, _ in pairs]
-    return Pairs(nodes, codes, labels, says_names(mapping), unlabelled=unlabelled)
+    return Pairs(nodes, codes, labels, ids.by_name, unlabelled=unlabelled)
 
 
 def _is_undefined(label: Any) -> bool:
@@ -104,8 +112,7 @@ def locate(pairs: Pairs, graph: Nodes) -> Ints:
         found = graph.locate(pairs.nodes, by_name=pairs.keyed_by_name)
         if pairs.names is None or (graph.is_indexed and graph.name_index is None):
             return found
-        index = graph.name_index or graph.index
-        named = np.array([index.get(name, -1) for name in pairs.names], np.intp)
+        named = graph.locate_names(pairs.names)
     except TypeError:
         raise _wrong_form(pairs.nodes) from None
     rivals = 1 if graph.name_index else np.count_nonzero(found >= 0)
@@ -113,44 +120,41 @@ def locate(pairs: Pairs, graph: Nodes) -> Ints:
 
 
 def common_keys(first: Pairs, second: Pairs) -> tuple[list[Any], list[Any]]:
-    """Return both sides' nodes, by name or by index as `locate` would take them."""
-    if first.names is None and second.names is None:
-        return first.nodes, second.nodes
-    if first.names is None:
+    """Return both sides' nodes. Those that are the same node have the same key.
+
+    On each side, the nodes without a label come last.
+    """
+    if first.names is None and second.names is not None:
         theirs, ours = common_keys(second, first)
         return ours, theirs
-    if second.names is not None:
-        if set(first.names).isdisjoint(second.names):
-            return first.nodes, second.nodes
-        return first.names, second.names
-    others = {*second.nodes, *second.unlabelled}
-    lead = len(others.intersection(first.names)) - len(others.intersection(first.nodes))
-    is_named = lead > 0
-    if not lead and first.names != first.nodes:
-        ordered = [
-            name
-            for _, name in sorted(
-                dict(zip(first.nodes, first.names, strict=True)).items()
-            )
-        ]
-        is_named = are_names(second.nodes, ordered, second.keyed_by_name)
-    return first.names if is_named else first.nodes, second.nodes
+    own = [*(first.names or first.nodes), *first.unlabelled]
+    graph = Nodes(list(dict.fromkeys(own)))
+    if first.names is not None:
+        by_index = dict(zip(first.nodes, first.names, strict=True))
+        size = range(max(by_index, default=-1) + 1)
+        graph = Nodes(size, [by_index.get(node, (None, node)) for node in size])
+    others = second._replace(nodes=[*second.nodes, *second.unlabelled])
+    positions = locate(others, graph).tolist()
+    return own, [
+        graph.names[position] if position >= 0 else key
+        for key, position in zip(others.names or others.nodes, positions, strict=True)
+    ]
 
 
-def read_partition(communities: Any, graph: Adapter, *, complete: bool = True) -> Ints:
+def read_partition(communities: Any, graph: Nodes, *, complete: bool = True) -> Ints:
     """Return each node's module, or `LEFT_OUT` where that is allowed."""
-    pairs = read_pairs(communities, complete=complete)
+    pairs = read_pairs(communities, graph, complete=complete)
     positions = locate(pairs, graph)
     if (positions < 0).any():
         raise stranger(pairs.nodes[int(positions.argmin())], graph.names)
     return _modules(positions, pairs.communities, graph, complete=complete)
 
 
-def read_start(communities: Any, graph: Adapter) -> Ints:
+def read_start(communities: Any, graph: Nodes) -> Ints:
     """Read a partition that may leave nodes out. A result may name nodes that left."""
     if not hasattr(communities, "_pairs"):
         return read_partition(communities, graph, complete=False)
-    pairs = read_pairs(communities)
+    pairs = read_pairs(communities, graph)
     positions = locate(pairs, graph)
     stayed = positions >= 0
     if len(stayed) and graph.nodes and not stayed.any():

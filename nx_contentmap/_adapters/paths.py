@@ -10,8 +10,9 @@ from .._support.arrays import Ints, factorize, per_group
 from .._support.errors import NotAPartition, short
 from .._support.frames import Frame, as_id, is_frame, shape_of
 from .._support.missing import is_missing
-from .base import Nodes, says_names
+from .nodes import Nodes
 from .partitions import LEFT_OUT, Pairs, is_group, locate, read_pairs, stranger
+from .row_ids import keyed_values, row_ids
 
 _LEVEL = re.compile(r"level_\d+")
 _NUMERAL = re.compile(r"0|[1-9][0-9]{0,17}")
@@ -27,10 +28,10 @@ def read_paths(given: Any, graph: Nodes, *, may_have_left: bool = False) -> Path
     if hasattr(given, "paths") and isinstance(given, Sequence):
         pairs, may_have_left = [level._pairs() for level in given], True
     elif hasattr(given, "items") or is_frame(given):
-        pairs = _by_level(*_listed(given))
+        pairs = _by_level(*_listed(given, graph))
     else:
         pairs, may_have_left = (
-            [read_pairs(given)],
+            [read_pairs(given, graph)],
             may_have_left or hasattr(given, "_pairs"),
         )
     positions = locate(pairs[0], graph)
@@ -61,23 +62,23 @@ def as_path(value: Any) -> tuple[Hashable, ...]:
     return tuple(step for step in path if step is not None)
 
 
-def _listed(given: Any) -> tuple[list[Any], list[Any], bool | None]:
+def _listed(given: Any, graph: Nodes) -> tuple[list[Any], list[Any], bool | None]:
     """Return the nodes, their paths, and whether the nodes are vertex names."""
-    if not is_frame(given) or (len(shape_of(given)) == 1 and hasattr(given, "items")):
-        pairs = list(given.items())
-        return [n for n, _ in pairs], [path for _, path in pairs], says_names(given)
+    if not is_frame(given) or len(shape_of(given)) == 1:
+        ids, paths = keyed_values(given, graph)
+        return ids.keys, paths, ids.by_name
     frame = Frame(given)
     names = list(map(str, frame.names))
     columns = [c for c in frame.columns if _LEVEL.fullmatch(names[c])]
-    if not (columns or "path" in names) or not (
-        "node" in names or frame.index is not None
-    ):
+    if not (columns or "path" in names):
         raise NotAPartition(
             "A table of paths needs the columns that a tree's to_frame() has: the "
             "nodes as its index or as 'node', and 'level_0', 'level_1' and so on, or "
             "'path'."
         )
-    nodes = frame.values(names.index("node")) if "node" in names else list(given.index)
+    # Neither a level's numbers nor the names that are shown can be the ids.
+    taken = [*columns, *(c for c in frame.columns if names[c] in ("path", "node_name"))]
+    nodes = row_ids(frame.without(taken), graph).keys
     if not columns:
         return nodes, frame.values(names.index("path")), True
     return nodes, list(zip(*map(frame.values, columns), strict=True)), True

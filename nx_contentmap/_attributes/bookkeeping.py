@@ -45,8 +45,10 @@ _MAYBE_CENTRALITY = re.compile(r"(?:in |out )?strength|frequency|rank|hub|author
 _COMMUNITIES = re.compile(
     r"(?:.* )?(?:leiden|louvain|infomap|walktrap|modularity|snn res)(?: .*)?"
     r"|(?:seurat )?(?:community|communities|clusters?|partition)(?: id| \d+)?"
+    r"|(?:.* )?(?:mcode|mcl|glay|cluster ?one)(?: .*)?|cd community name"
     r"|component ?(?:number|id)|strongcompnum|strongly connected id"
 )
+_CYTOSCAPE_CLUSTERS = re.compile(r"__\w*cluster\w*|mcode\W*_?.*", re.IGNORECASE)
 _CLASSES = re.compile(r".*(?:class|label|type|category|kind|truth|target).*")
 _PROJECTION = re.compile(r"(?:x )?(?:umap|t ?sne|layout)(?: [xyz\d])?")
 BY_SIZE = "numbered by size"  # as earlier communities are, but a real class may be too
@@ -109,7 +111,8 @@ class Bookkeeping:
             numbers is not None and _PROJECTION.fullmatch(name)
         ):
             return "layout"
-        if self._is_earlier_result(name, attribute, numbers, labels):
+        is_from_app = _CYTOSCAPE_CLUSTERS.fullmatch(str(column.name))
+        if is_from_app or self._is_earlier_result(name, attribute, numbers, labels):
             return "earlier communities"
         if numbers is not None and self._is_numbered_by_size(name, numbers):
             return BY_SIZE

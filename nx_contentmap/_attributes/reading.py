@@ -3,13 +3,14 @@
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from .._adapters.node_table import NodeTable
-from .._support.arrays import Sparse
+from .._adapters import Adapter
+from .._adapters.row_ids import Ids, described
+from .._support.arrays import Sparse, entry_rows
 from .._support.errors import check_size, listing, note, short
 from .._support.frames import is_frame, shape_of
 from .attribute import Aside, Attribute
@@ -27,19 +28,9 @@ class Read(NamedTuple):
     set_aside: list[Aside]
 
 
-class Source(Protocol):
-    """A graph's node attributes."""
-
-    names: Sequence[Hashable]  # the nodes, as tables and messages call them
-    table: NodeTable | None
-
-    def column(self, name: Hashable) -> list[Any]: ...
-    def column_names(self) -> list[Hashable]: ...
-
-
 def read_attributes(
     attributes: Any,
-    graph: Source,
+    graph: Adapter,
     links: Sparse,
     *,
     tfidf: bool = False,
@@ -48,13 +39,20 @@ def read_attributes(
     """Read every field. The `links` only show what is bookkeeping, or doubtful."""
     if attributes is None:
         return Read([], [])
-    items = attributes if isinstance(attributes, list | tuple) else [attributes]
-    reader = _Reader(graph, links, items)
-    read = [
-        replace(a, tfidf=tfidf and a.encoded.counted, zeros_count=zeros_count)
-        for item in items
-        for a in reader.read(item)
-    ]
+    parts = [(graph, attributes)]
+    if graph.parts:
+        parts = [(graph.parts[kind], given) for kind, given in attributes.items()]
+    items, read, set_aside = list[Any](), list[Attribute](), list[Aside]()
+    for part, given in parts:
+        own = list(given) if isinstance(given, list | tuple) else [given]
+        reader = _Reader(part, links, own)
+        read += [
+            replace(a, tfidf=tfidf and a.encoded.counted, zeros_count=zeros_count)
+            for item in own
+            for a in reader.read(item)
+        ]
+        items, set_aside = items + own, set_aside + reader.set_aside
+        _note_few_rows(part, links)
     if read and not any(attribute.weight for attribute in read):
         raise ValueError("Every field has the weight 0. For links alone, pass None.")
     listed = [a.encoded for a in read if a.encoded.points is None]
@@ -74,16 +72,37 @@ def read_attributes(
                 "another field."
             )
     if not read and items:
-        aside = [column.name for column in reader.set_aside]
+        aside = [column.name for column in set_aside]
         found = f"only bookkeeping: {listing(aside)}" if aside else "no attributes"
         note(f"The nodes have {found}. So links alone count. To use a column, name it.")
     elif not any(item is True for item in items):
         # Beside a table of edges, it is no surprise that the nodes' table has ids.
-        _note_set_aside(
-            [a for a in reader.set_aside if not graph.table or a.reason != "id"]
-        )
+        has_table = graph.table or graph.parts
+        _note_set_aside([a for a in set_aside if not has_table or a.reason != "id"])
     used = {attribute.name for attribute in read}
-    return Read(_named_apart(read), [a for a in reader.set_aside if a.name not in used])
+    return Read(_named_apart(read), [a for a in set_aside if a.name not in used])
+
+
+def _note_few_rows(graph: Adapter, links: Sparse) -> None:
+    """Speak of a table that most nodes lack, unless it is that of one of two sides."""
+    nodes = np.array(getattr(graph, "positions", range(len(graph.nodes))), np.intp)
+    for table in graph.tables.values():
+        has_row = table.rows >= 0
+        found = np.count_nonzero(has_row)
+        if 2 * found >= len(nodes):
+            continue
+        is_across = has_row[entry_rows(links)] != has_row[links.indices]
+        if links.nnz and is_across.all():
+            continue
+        where = described(table.frame, Ids([], table.id_column)).removeprefix("the ")
+        stray = f", and the row {short(table.stray)} is no node"
+        example = graph.names[nodes[has_row[nodes].argmin()]]
+        note(
+            f"The table's {where} matches only {found:,} of the {len(nodes):,} nodes, "
+            f"so {len(nodes) - found:,} have no values. For example, the node "
+            f"{short(example)} has no row{stray * (table.stray is not None)}. Check "
+            "that both name the nodes in the same way."
+        )
 
 
 def _note_set_aside(set_aside: list[Aside]) -> None:
@@ -115,9 +134,9 @@ def _with_shares(attributes: list[Attribute]) -> list[Attribute]:
 class _Reader:
     """Finds the values of each item in `attributes`, and the field that reads them."""
 
-    def __init__(self, graph: Source, links: Sparse, items: Sequence[Any]) -> None:
+    def __init__(self, graph: Adapter, links: Sparse, items: Sequence[Any]) -> None:
         self._graph, self._names, self._links = graph, graph.names, links
-        self._tables, self._named = Tables(graph.names, graph.table), _names_in(items)
+        self._tables, self._named = Tables(graph), _names_in(items)
         self.set_aside: list[Aside] = []
 
     def read(self, item: Any) -> Iterator[Attribute]:

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._adapters.node_table import NodeTable, matched
-from .._support.errors import listing, note
-from .._support.frames import COLUMN_NAME, Frame, is_frame
+from .._adapters import Adapter
+from .._adapters.node_table import NodeTable
+from .._adapters.two_mode import Side
+from .._support.errors import listing, note, short
+from .._support.frames import COLUMN_NAME, is_frame
 from .._support.missing import is_missing
 from .column import Column, Matrix
 
@@ -28,34 +30,23 @@ def joint_name(columns: Sequence[Any]) -> str:
 
 
 class Tables:
-    """Matches data to the nodes. Columns of one table are matched, and warn, once."""
+    """Puts the rows of tables and arrays in the order of a graph's nodes."""
 
-    def __init__(
-        self,
-        names: Sequence[Hashable],
-        known: NodeTable | None = None,
-        *,
-        quiet: bool = False,
-    ) -> None:
-        self._names, self._quiet, self._is_listed = names, quiet, known is not None
-        self._matched = [] if known is None else [known]
+    def __init__(self, graph: Adapter) -> None:
+        self._graph, self._names = graph, graph.names
 
     def matched(self, data: Any) -> NodeTable:
-        frame = Frame(data)
-        for table in self._matched:
-            if table.frame.data is data:
-                return table
-            if frame.names and (part := table.part(frame, self._names)):
-                return part
-        self._matched.append(matched(frame, self._names, quiet=self._quiet))
-        return self._matched[-1]
+        return self._graph.matched(data)
 
     def columns(self, data: Any) -> Iterator[Column]:
         """Yield each column of a table or an array, in node order."""
         if not is_frame(data):
-            self._check_rows(data)
-            for values in [data] if data.ndim == 1 else data.T:
-                yield Column(COLUMN_NAME, _as_list(values), self._names)
+            rows = self._rows_of(data)
+            for part in [data] if data.ndim == 1 else data.T:
+                values = _as_list(part)
+                if rows is not None:
+                    values = list(map([*values, None].__getitem__, rows.tolist()))
+                yield Column(COLUMN_NAME, values, self._names)
             return
         table = self.matched(data)
         for column in table.columns:
@@ -81,21 +72,36 @@ class Tables:
     def matrix(self, data: Any) -> Matrix:
         """Return the rows of a matrix or of a table of numbers, in node order."""
         if not is_frame(data):
-            self._check_rows(data)
-            return Matrix(MATRIX_NAME, data, self._names)
+            if (rows := self._rows_of(data)) is None:
+                return Matrix(MATRIX_NAME, data, self._names)
+            held = np.flatnonzero(rows >= 0)
+            shape = len(rows), data.shape[0]
+            spread = sparse.csr_array(
+                (np.ones(len(held), "f4"), (held, rows[held])), shape
+            )
+            return Matrix(MATRIX_NAME, spread @ data, self._names, given=rows >= 0)
         table = self.matched(data)
         labels = [table.frame.names[column] for column in table.columns]
         numbers = np.column_stack(list(map(table.numbers, table.columns)))
         return Matrix(joint_name(labels), numbers, self._names, labels)
 
-    def _check_rows(self, array: Any) -> None:
-        names = self._names
+    def _rows_of(self, array: Any) -> Any:
+        """Return each node's row, or None if they are in the nodes' order."""
+        names, table = self._names, self._graph.table
+        if isinstance(self._graph, Side):
+            if table is None or array.shape[0] != table.frame.size:
+                raise ValueError(
+                    f"The rows of an array for {short(self._graph.kind)} have no ids. "
+                    "Pass it beside a table of those nodes with the same rows, or as "
+                    "pandas.DataFrame(array, index=ids)."
+                )
+            return table.rows
         if array.ndim > 2 or array.shape[0] != len(names):
             raise ValueError(
                 "An array of attributes needs a value or a row for each of the "
                 f"{len(names)} nodes. This one has the shape {array.shape}."
             )
-        if not self._is_listed and _are_shuffled_numbers(names):
+        if table is None and _are_shuffled_numbers(names):
             note(
                 "The array's rows were matched to the nodes in the graph's order, "
                 f"which begins {listing(names[:3])}, and not by the nodes' numbers. "
@@ -104,6 +110,7 @@ class Tables:
                 "the graph's order, say so: Vector(pandas.DataFrame(array, "
                 "index=list(G)))."
             )
+        return None
 
 
 def _are_shuffled_numbers(names: Sequence[Hashable]) -> bool:

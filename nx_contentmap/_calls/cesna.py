@@ -8,7 +8,6 @@ import numpy as np
 
 from .._adapters import Adapter
 from .._adapters.base import Wanted
-from .._attributes.reading import read_attributes
 from .._overlap.binary import binary_attributes, binary_links
 from .._overlap.cover import belonging
 from .._overlap.fit import AffiliationObjective
@@ -28,7 +27,7 @@ from .._support.progress import progress_bar
 from .advice import FEW
 from .naming import read_titles
 from .parameters import with_parameters
-from .reading import LARGEST_FACTOR, Reading, open_graph
+from .reading import LARGEST_FACTOR, Reading, open_graph, read_fields
 from .request import RunOptions
 
 _PARAMETERS = """
@@ -199,8 +198,8 @@ def _fit(
 
     with one_warning(), progress_bar(run.progress, "Fitting", None):
         weights = graph.kinds(Wanted(reading.weight))[None].weights
-        fields, aside = read_attributes(attributes, graph, weights, zeros_count=True)
-        titles, title_column = read_titles(graph, attributes, reading.node_names)
+        fields, aside = read_fields(graph, attributes, weights, zeros_count=True)
+        titles, title_columns = read_titles(graph, attributes, reading.node_names)
         _check_attribute_options(bool(fields), alphas, penalties)
         links = binary_links(
             weights,
@@ -226,15 +225,14 @@ def _fit(
         )
     _warn_if_most_are_left_out(fit.strengths, links)
     return Affiliations(
-        graph.nodes,
-        graph.names,
+        graph.bare(),
         links,
         fields,
         values,
         fit,
         titles,
         aside,
-        title_column,
+        title_columns,
     )
 
 

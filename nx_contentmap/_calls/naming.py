@@ -1,81 +1,46 @@
 """What people call the nodes: from `node_names`, or from a column that holds names."""
 
 import re
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Mapping
 from functools import partial
-from numbers import Integral, Real
-from typing import Any
+from numbers import Real
+from typing import Any, NamedTuple
 
 from .._adapters import Adapter
-from .._adapters.node_table import by_ids, find_ids
+from .._adapters.row_ids import is_column, keyed_values
 from .._attributes.bookkeeping import HASH
-from .._attributes.fields import Field
-from .._attributes.table import Tables, is_data
+from .._attributes.table import is_data
 from .._support.errors import short
-from .._support.extras import is_table
-from .._support.frames import Frame, is_frame, shape_of
+from .._support.frames import is_frame, shape_of
 from .._support.missing import is_missing
 from .._support.names import spelled
+from .opening import attributes_by_kind, data_in
 
 _USUAL_NAMES = ("label", "name", "title", "node name")  # the first that is there wins
+_DESCRIPTION = re.compile(r"(?:.* )?(?:description|desc)")
 _SAMPLE = 200  # values that show whether a column holds names
-_LONGEST_NAME = 60  # characters, on average; longer values are descriptions
+_LONGEST_NAME = 60  # characters, on average; longer values are no names
 _CAPITALISED = re.compile(r"[^\W\d_a-z].*[^\W\d_A-Z].*")
 
 
-def add_listed_nodes(graph: Adapter, attributes: Any) -> None:
-    """Give a list of edges the nodes that only the attributes have, and their order."""
-    data = list(_data([attributes]))
-    frames = [Frame(each) for each in data if is_frame(each)]
-    if graph.takes_nodes:
-        for frame in sorted(frames, key=lambda frame: len(frame.names) == 1):
-            if ids := find_ids(frame, graph.nodes):
-                graph.table = by_ids(frame, ids, graph.nodes)  # to compare the two
-                graph.add_nodes(key for key in ids.keys if key is not None)
-                graph.table = by_ids(frame, ids, graph.nodes, quiet=True)
-                return
-        if any(frame.index is not None for frame in frames):
-            return
-    if data:
-        graph.add_rows(shape_of(data[0])[0])
-
-
-def name_rows(graph: Adapter, *given: Any) -> None:
-    """Let a matrix take its nodes' names from a table that has a row for each."""
-    if not isinstance(graph.names, range):
-        return
-    for table in filter(is_table, _data(given)):
-        if len(table) == len(graph.nodes) and table.index.dtype.kind not in "iuf":
-            keys = table.index.tolist()
-            # Digits as text may be indices, but AnnData numbers its rows in that way.
-            if table.index.nlevels == 1 and not any(
-                isinstance(k, Integral) for k in keys
-            ):
-                graph.name_rows(keys)
-                return
-
-
-def _data(arguments: Any) -> Iterator[Any]:
-    """Yield the tables and arrays among these arguments, and in their fields."""
-    for argument in arguments:
-        for item in argument if isinstance(argument, list | tuple) else [argument]:
-            if is_data(source := item.name if isinstance(item, Field) else item):
-                yield source
+class Titles(NamedTuple):
+    texts: list[str] | None = None  # None where the nodes' ids are their names
+    columns: tuple[Hashable, ...] = ()  # that they may have come from
 
 
 def per_node(option: str, given: Any, graph: Adapter) -> list[Any]:
     """Read an option that is a node attribute's name, or a value for each node."""
-    if is_frame(given) and len(shape_of(given)) == 1:
-        return next(Tables(graph.names, graph.table).columns(given)).values
-    if hasattr(given, "items") and not is_table(given):
-        pairs = list(given.items())
-        positions = graph.locate([node for node, _ in pairs]).tolist()
-        if pairs and max(positions) < 0:
+    if is_column(given):
+        return graph.matched(given).values(0)
+    if hasattr(given, "items") or is_frame(given):
+        ids, values = keyed_values(given, graph)
+        positions = graph.locate(ids.keys, by_name=ids.by_name).tolist()
+        if values and max(positions) < 0:
             raise ValueError(
-                f"{option} has keys such as {short(pairs[0][0])}, which are not "
+                f"{option} has keys such as {short(ids.keys[0])}, which are not "
                 "nodes of the graph. Use the nodes as its keys."
             )
-        by_position = dict(zip(positions, (value for _, value in pairs), strict=True))
+        by_position = dict(zip(positions, values, strict=True))
         return list(map(by_position.get, range(len(graph.nodes))))
     if isinstance(given, list | tuple | range) or is_data(given):
         if (size := shape_of(given)) != (len(graph.nodes),):
@@ -92,36 +57,70 @@ def per_node(option: str, given: Any, graph: Adapter) -> list[Any]:
     return graph.column(given)
 
 
-def read_titles(
-    graph: Adapter, attributes: Any, node_names: Any
-) -> tuple[list[str] | None, Hashable]:
-    """Return the nodes' titles and their column. None means the nodes themselves."""
-    columns = _columns(graph, attributes)
-    if node_names is not None:
-        is_name = isinstance(node_names, str) and node_names in columns
-        values = (
-            columns[node_names]()
-            if is_name
-            else per_node("node_names", node_names, graph)
-        )
-        column = getattr(node_names, "name", node_names)
-        return _titles(_texts(values), graph), column if isinstance(
-            column, str | int
-        ) else None
+def read_titles(graph: Adapter, attributes: Any, node_names: Any) -> Titles:
+    """Return what the nodes are called. Each of two kinds has its own column."""
+    ids = list(map(graph.plain_id, range(len(graph.names))))
+    plain, texts, sources = list(map(str, ids)), [None] * len(ids), list[Hashable]()
+    by_kind = attributes_by_kind(graph, attributes)
+    is_by_kind = isinstance(node_names, Mapping) and graph.parts.keys() >= set(
+        node_names
+    )
+    if graph.parts and (node_names is None or is_by_kind):
+        wanted = node_names or {}
+        parts = [(s, by_kind.get(k), wanted.get(k)) for k, s in graph.parts.items()]
+    else:
+        parts = [(graph, None if by_kind else attributes, node_names)]
+    for part, given, names in parts:
+        columns = _columns(part, given)
+        if names is None:
+            own = getattr(part, "own", part).names
+            found, name = _found_names(columns, list(own[:: len(own) // _SAMPLE + 1]))
+        elif isinstance(names, str) and names in columns:
+            found, name = _texts(columns[names]()), names
+        else:
+            found = _texts(per_node("node_names", names, part))
+            name = getattr(names, "name", names)
+        texts = [a or b for a, b in zip(found or texts, texts, strict=True)]
+        sources += [name] * isinstance(name, str | int)
+    if graph.modes:  # a bare number would not say what kind of node it is
+        pairs: Any = graph.names
+        plain = [
+            text if any(map(str.isalpha, text)) else f"{kind} {text}"
+            for text, (kind, _) in zip(plain, pairs, strict=True)
+        ]
+    titles = [title or text for title, text in zip(texts, plain, strict=True)]
+    is_new = graph.modes or titles != plain
+    return Titles(titles if is_new else None, tuple(sources))
+
+
+def _found_names(
+    columns: dict[Hashable, Callable[[], list[Any]]], ids: list[Any]
+) -> tuple[list[Any] | None, Hashable]:
+    """Return the names in a column that plainly holds some, and that column."""
     spellings = {name: spelled(name) for name in columns}
     for usual in _USUAL_NAMES:
         for name in (name for name in columns if spellings[name] == usual):
             texts = _texts(columns[name]())
-            if _mostly_differ(texts) and (titles := _titles(texts, graph)):
-                return titles, name
-    if columns and not _are_names(list(graph.names[:_SAMPLE])):
-        for name in sorted(columns, key=lambda n: not spellings[n].endswith("name")):
-            values = columns[name]()
-            sample = values[:: len(values) // _SAMPLE + 1]
-            if _are_names(sample, called_so=spellings[name].endswith("name")) and (
-                _mostly_differ(texts := _texts(values))
-            ):
-                return _titles(texts, graph), name
+            if _mostly_differ(texts) and not set(map(str, ids)) <= set(texts):
+                return texts, name
+    if _are_names(ids):
+        return None, None
+    # A short description tells more than a code does, but less than an id in words.
+    are_codes = 2 * sum(
+        bool(re.search(r"\d\d|^\d|^[^a-z]*$", str(i))) for i in ids
+    ) > len(ids)
+    describe = [
+        n for n in columns if are_codes and _DESCRIPTION.fullmatch(spellings[n])
+    ]
+    called = [name for name in columns if spellings[name].endswith("name")]
+    for name in dict.fromkeys([*called, *describe, *columns]):
+        values = columns[name]()
+        given = [value for value in values if value is not None]
+        sample = given[:: len(given) // _SAMPLE + 1]
+        if _are_names(sample, called_so=name in called + describe) and (
+            _mostly_differ(texts := _texts(values))
+        ):
+            return texts, name
     return None, None
 
 
@@ -130,10 +129,12 @@ def _columns(
 ) -> dict[Hashable, Callable[[], list[Any]]]:
     """Return a way to read each column of the graph, and each of text in a table."""
     columns: dict[Hashable, Callable[[], list[Any]]] = {}
-    tables = Tables(graph.names, graph.table, quiet=True)
-    for table in map(tables.matched, filter(is_frame, _data([attributes]))):
+    for table in map(graph.matched, filter(is_frame, data_in(attributes))):
         for column, name in enumerate(table.frame.names):
-            if not table.frame.is_numeric(column) or spelled(name) in _USUAL_NAMES:
+            is_text = (
+                not table.frame.is_numeric(column) or spelled(name) in _USUAL_NAMES
+            )
+            if is_text and column not in table.unused:
                 columns.setdefault(name, partial(table.values, column))
     return columns | {n: partial(graph.column, n) for n in graph.column_names()}
 
@@ -146,12 +147,11 @@ def _are_names(values: list[Any], *, called_so: bool = False) -> bool:
         if (called_so or _CAPITALISED.fullmatch(text[: 10 * _LONGEST_NAME]))
         and not (HASH.fullmatch(text[:200]) or "://" in text)
     ]
-    return len(set(fitting)) > 0.8 * len(values) and sum(
-        map(len, fitting)
-    ) <= _LONGEST_NAME * len(fitting)
+    is_short = sum(map(len, fitting)) <= _LONGEST_NAME * len(fitting)
+    return len(set(fitting)) > 0.8 * len(values) and is_short
 
 
-def _texts(values: list[Any]) -> list[str | None]:
+def _texts(values: list[Any]) -> list[Any]:
     return [
         str(value) if isinstance(value, str | Real) and not is_missing(value) else None
         for value in values
@@ -161,9 +161,3 @@ def _texts(values: list[Any]) -> list[str | None]:
 def _mostly_differ(texts: list[str | None]) -> bool:
     """A label that many nodes share is their class, and names none of them."""
     return 2 * len(set(texts) - {None}) > len(texts) - texts.count(None)
-
-
-def _titles(texts: list[str | None], graph: Adapter) -> list[str] | None:
-    plain = list(map(str, graph.names))
-    titles = [title or name for title, name in zip(texts, plain, strict=True)]
-    return None if titles == plain else titles

@@ -1,23 +1,26 @@
 """Reading a user's graph, attributes and flow options into a `Problem`."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from .._adapters import Adapter, adapt
-from .._adapters.base import Wanted, checked_weights, says_names
+from .._adapters import Adapter
+from .._adapters.base import Wanted, checked_weights
+from .._adapters.row_ids import keyed_values
 from .._attributes.column import Column
-from .._attributes.reading import read_attributes
+from .._attributes.reading import Read, read_attributes
 from .._inputs.kinds import Kind, summed_weights, weighed
 from .._inputs.problem import Problem
 from .._objectives.flow import Walk, flow_network
 from .._support import checks
 from .._support.arrays import Floats, Ints, Sparse
 from .._support.errors import listing, note, short
+from .._support.frames import is_frame
 from .._support.missing import is_missing
-from .naming import add_listed_nodes, name_rows, per_node, read_titles
+from .naming import per_node, read_titles
+from .opening import attributes_by_kind, open_with_tables
 
 Teleportation: TypeAlias = Literal["nodes", "other_nodes", "links"]
 LARGEST_FACTOR = 1e12  # beyond it, the other terms would be lost in rounding
@@ -74,10 +77,19 @@ class Reading:
 def open_graph(
     G: Any, attributes: Any, reading: Reading, to_write: Hashable | None = None
 ) -> Adapter:
-    graph = adapt(G, Wanted(reading.weight, reading.layers), to_write=to_write)
-    add_listed_nodes(graph, attributes)
-    name_rows(graph, attributes, reading.batch, reading.node_names)
-    return graph
+    wanted = Wanted(reading.weight, reading.layers)
+    return open_with_tables(
+        G, attributes, wanted, to_write, reading.batch, reading.node_names
+    )
+
+
+def read_fields(
+    graph: Adapter, attributes: Any, links: Sparse, **options: bool
+) -> Read:
+    given = attributes_by_kind(graph, attributes) if graph.modes else attributes
+    if graph.modes and not given:
+        given = None if isinstance(attributes, Mapping) else attributes
+    return read_attributes(given, graph, links, **options)
 
 
 def read_problem(
@@ -97,16 +109,15 @@ def read_problem(
         _landing(graph, reading.personalization),
         float(reading.markov_time),
     )
-    fields, aside = read_attributes(attributes, graph, weights, tfidf=reading.tfidf)
+    fields, aside = read_fields(graph, attributes, weights, tfidf=reading.tfidf)
     if reading.tfidf and not fields and not aside and attributes is not True:
         raise ValueError("tfidf=True has no content to weigh. Pass attributes too.")
     if None in read and weights is read[None].weights:
         kinds = []
-    titles, title_column = read_titles(graph, attributes, reading.node_names)
+    titles, title_columns = read_titles(graph, attributes, reading.node_names)
     # A matrix's arrays are the user's own, and the result must not change with them.
     return Problem(
-        graph.nodes,
-        graph.names,
+        graph.bare(),
         flow_network(weights, walk),
         fields,
         weights.copy() if directed else None,
@@ -116,7 +127,7 @@ def read_problem(
         aside,
         edges=None if directed or kinds else _compact(weights),
         walk=walk,
-        title_column=title_column,
+        title_columns=title_columns,
     )
 
 
@@ -178,12 +189,10 @@ def _landing(graph: Adapter, personalization: Any) -> Floats | None:
     """Return where the walker lands when it teleports. A node left out gets nothing."""
     if personalization is None:
         return None
-    if hasattr(personalization, "items"):
-        keys, given = [], []
-        for key, value in personalization.items():
-            keys.append(key)
-            given.append(0 if is_missing(value) else value)
-        positions = graph.locate(keys, by_name=says_names(personalization))
+    if hasattr(personalization, "items") or is_frame(personalization):
+        (keys, _, by_name), given = keyed_values(personalization, graph)
+        given = [0 if is_missing(value) else value for value in given]
+        positions = graph.locate(keys, by_name=by_name)
         if (positions < 0).any():
             raise ValueError(
                 f"personalization names {short(keys[positions.argmin()])}, which is "

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._adapters.base import Nodes
+from .._adapters.nodes import Nodes
 from .._support.arrays import Floats, Ints, Sparse, entry_rows, within_quota
 
 # Paul Tol's "muted" scheme, which colour-blind readers can tell apart, and then

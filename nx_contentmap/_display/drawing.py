@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._adapters.row_ids import keyed_values
 from .._support.arrays import Floats, Ints, Sparse, ratio
 from .._support.errors import short
-from .._support.extras import is_table, require
+from .._support.extras import require
 from .cards import View, clipped, colour, tint
 from .lettering import Letterer, new_axes, wrapped
 from .scenes import Scene, community_map, grouped_nodes, placed_nodes
@@ -62,9 +63,9 @@ def _own_names(view: View, labels: Any) -> dict[int, Any] | None:
             "labels must be True, False, None or a mapping from node to text, not "
             f"{short(labels)}."
         )
-    pairs = list(labels.items())
-    positions = view.nodes.locate([node for node, _ in pairs], by_name=is_table(labels))
-    return dict(zip(positions.tolist(), (text for _, text in pairs), strict=True))
+    ids, texts = keyed_values(labels, view.nodes)
+    positions = view.nodes.locate(ids.keys, by_name=ids.by_name is not False)
+    return dict(zip(positions.tolist(), texts, strict=True))
 
 
 def _draw_links(view: View, scene: Scene, ax: Any) -> None:

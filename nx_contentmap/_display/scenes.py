@@ -6,17 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .._adapters.row_ids import Ids, row_ids
 from .._support.arrays import (
     Floats,
     Ints,
     Sparse,
+    as_floats,
     factorize,
     label_count,
     members,
     ratio,
 )
 from .._support.errors import short
-from .._support.extras import is_table
+from .._support.frames import Frame, is_frame
 from .cards import View, counted
 from .layout import disc_radii, pack, seat
 
@@ -98,17 +100,20 @@ def placed_nodes(view: View, pos: Any) -> Scene:
 
 def read_places(view: View, pos: Any) -> tuple[Ints, Floats]:
     positions: Ints = np.arange(len(view.flow))
+    frame = Frame(pos) if is_frame(pos) else None
+    ids = Ids([]) if frame is None else row_ids(frame, view.nodes)
     try:
-        if is_table(pos):
-            positions = view.nodes.locate(pos.index.tolist(), by_name=True)
-            pos = (
-                pos.tolist() if pos.ndim == 1 else pos.to_numpy(float, na_value=np.nan)
-            )
+        if frame is not None:
+            positions = view.nodes.locate(ids.keys, by_name=True)
+            columns = [frame.values(c) for c in frame.columns if c != ids.column]
+            pos = columns[0]
+            if columns[1:]:
+                pos = np.column_stack(list(map(as_floats, columns)))
         elif isinstance(pos, Mapping):
             positions, pos = view.nodes.locate(list(pos)), list(pos.values())
         # An igraph Layout has `coords`.
         places = np.array(getattr(pos, "coords", pos), float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, IndexError):
         places = np.empty(1)
     if places.size and places.shape != (len(positions), 2):
         raise ValueError(

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from .._adapters.base import Links
+from .._adapters.nodes import Nodes
 from .._attributes.attribute import Aside, Attribute
 from .._objectives.content import Content
 from .._objectives.flow import Walk, without_loops
@@ -25,8 +26,7 @@ from .selection import field_of, is_used, with_numbers_joined
 class Problem:
     """All that a search and its result need. It holds nothing of the user's graph."""
 
-    nodes: Sequence[Hashable]
-    names: Sequence[Hashable]
+    ids: Nodes
     network: Network  # links alone
     attributes: list[Attribute]
     arcs: Sparse | None = None  # the links' weights, if they are directed
@@ -39,7 +39,15 @@ class Problem:
     edges: Sparse | float | None = None
     walk: Walk | None = None  # None in a result that was stored before format 3
     fixed: Ints | None = None  # the labels that were given: a row for each level
-    title_column: Hashable = None
+    title_columns: Sequence[Hashable] = ()
+
+    @property
+    def nodes(self) -> Sequence[Hashable]:
+        return self.ids.nodes
+
+    @property
+    def names(self) -> Sequence[Hashable]:
+        return self.ids.names
 
     @cached_property
     def weights(self) -> Links:

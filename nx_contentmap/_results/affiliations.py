@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from .._adapters import annotate
-from .._adapters.base import Nodes, node_sets
+from .._adapters.base import node_sets
+from .._adapters.nodes import Nodes
 from .._adapters.partitions import Pairs, pairs_of
 from .._attributes.attribute import Aside, Attribute
 from .._display import html
@@ -18,7 +19,6 @@ from .._overlap.cover import belonging, strongest
 from .._overlap.selection import Fit, Setting
 from .._support import checks
 from .._support.arrays import Floats, Ints, Sparse, csr, entry_rows, ratio
-from .._support.extras import node_frame
 from .describing import Describer
 from .explain import FieldSummary, TopAttribute, summarise, summarise_aside
 from .frozen import FrozenDict, Immutable, read_only
@@ -28,9 +28,12 @@ from .stored import (
     Plain,
     Stored,
     attribute_from,
+    nodes_from,
     plain_attribute,
     plain_matrix,
+    plain_nodes,
     set_aside_from,
+    title_columns_from,
 )
 
 
@@ -50,28 +53,26 @@ class Affiliations(Immutable, Stored, Shown, Reported):
     (10, 2)
     """
 
-    _nodes: Sequence[Hashable]
-    _names: Sequence[Hashable]
+    _nodes: Nodes
     _links: Sparse
     _attributes: list[Attribute]
     _values: list[tuple[Hashable, Any]]
     _fit: Fit
     _titles: Sequence[str] | None
     _set_aside: Sequence[Aside]
-    _title_column: Hashable
+    _title_columns: Sequence[Hashable]
     _stored_labels: Sequence[str]
 
     def __init__(
         self,
-        nodes: Sequence[Hashable],
-        names: Sequence[Hashable],
+        nodes: Nodes,
         links: Sparse,
         attributes: list[Attribute],
         values: list[tuple[Hashable, Any]],
         fit: Fit,
         titles: Sequence[str] | None = None,
         set_aside: Sequence[Aside] = (),
-        title_column: Hashable = None,
+        title_columns: Sequence[Hashable] = (),
         labels: Sequence[str] = (),
     ) -> None:
         order = (-belonging(fit.strengths).sum(axis=0)).argsort(kind="stable")
@@ -80,14 +81,13 @@ class Affiliations(Immutable, Stored, Shown, Reported):
         )
         vars(self).update(
             _nodes=nodes,
-            _names=names,
             _links=links,
             _attributes=attributes,
             _values=values,
             _fit=fit,
             _titles=titles,
             _set_aside=set_aside,
-            _title_column=title_column,
+            _title_columns=title_columns,
             _stored_labels=labels,
         )
 
@@ -104,7 +104,7 @@ class Affiliations(Immutable, Stored, Shown, Reported):
     @property
     def nodes(self) -> tuple[Any, ...]:
         """The nodes, in the order of the rows of `strengths`."""
-        return tuple(self._nodes)
+        return tuple(self._nodes.nodes)
 
     @property
     def strengths(self) -> Floats:
@@ -181,7 +181,9 @@ class Affiliations(Immutable, Stored, Shown, Reported):
         >>> nx.community.is_partition(G, cm.cesna(G, seed=0).to_partition())
         True
         """
-        return sorted(node_sets(self._nodes, self._strongest), key=len, reverse=True)
+        return sorted(
+            node_sets(self._nodes.nodes, self._strongest), key=len, reverse=True
+        )
 
     def annotate(self, G: Any, name: Hashable = "communities") -> None:
         """Write each node's community numbers to a node attribute, as "0,2" or "".
@@ -199,7 +201,7 @@ class Affiliations(Immutable, Stored, Shown, Reported):
         >>> G.nodes[5]
         {'communities': '0,1'}
         """
-        annotate(G, name, Nodes(self._nodes, self._names), self._labels())
+        annotate(G, name, self._nodes, self._labels())
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame with each node's `communities` and strengths.
@@ -213,9 +215,7 @@ class Affiliations(Immutable, Stored, Shown, Reported):
             f"strength_{k}": column for k, column in enumerate(self.strengths.T)
         }
         names = self._describer().node_columns()
-        return node_frame(
-            self._names, {"communities": self._by_node(), **strengths, **names}
-        )
+        return self._nodes.frame({"communities": self._by_node(), **strengths, **names})
 
     def __repr__(self) -> str:
         return f"<Affiliations: {self._headline()}>"
@@ -230,13 +230,12 @@ class Affiliations(Immutable, Stored, Shown, Reported):
         )
 
     def _pairs(self) -> Pairs:
-        nodes, members = Nodes(self._nodes, self._names), self._members
+        nodes, members = self._nodes, self._members
         return pairs_of(nodes, members.indices, entry_rows(members))
 
     def _to_plain(self) -> Plain:
         return {
-            "nodes": self._nodes,
-            "names": self._names,
+            **plain_nodes(self._nodes),
             "titles": self._titles,
             "links": plain_matrix(self._links),
             "attributes": list(map(plain_attribute, self._attributes)),
@@ -244,29 +243,28 @@ class Affiliations(Immutable, Stored, Shown, Reported):
             "values": self._values,
             "setting": tuple(self._fit.setting),
             "fit": self._fit[1:],
-            "title_column": self._title_column,
+            "title_columns": self._title_columns,
             "labels": self._describer().all_labels(),
         }
 
     @classmethod
     def _from_plain(cls, data: Plain) -> "Affiliations":
         return cls(
-            data["nodes"],
-            data["names"],
+            nodes_from(data),
             csr(*data["links"]),
             list(map(attribute_from, data["attributes"])),
             data["values"],
             Fit(Setting(*data["setting"]), *data["fit"]),
             data["titles"],
             set_aside_from(data),
-            data.get("title_column"),
+            title_columns_from(data),
             data.get("labels", ()),
         )
 
     def _subject(self, hidden: frozenset[Hashable]) -> Subject:
         """A node is drawn in its strongest community, or among those that have none."""
         shareable = Shareable(
-            self._attributes, self._set_aside, self._title_column, hidden
+            self._attributes, self._set_aside, self._title_columns, hidden
         )
         view = shareable.describer(self._describer(), {}).view(
             self._links, overlapping=True
@@ -301,14 +299,15 @@ class Affiliations(Immutable, Stored, Shown, Reported):
         )
 
     def _headline(self) -> str:
+        nodes = counted(len(self._counts), "node")
         return (
             f"{counted(self.strengths.shape[1], 'community')} of "
-            f"{counted(len(self._nodes), 'node')}, {(self._counts > 1).sum():,} in "
+            f"{nodes}, {(self._counts > 1).sum():,} in "
             f"several, {(self._counts == 0).sum():,} in none"
         )
 
     def _named(self, marked: Any) -> set[Any]:
-        return set(map(self._nodes.__getitem__, marked.nonzero()[0].tolist()))
+        return set(map(self._nodes.nodes.__getitem__, marked.nonzero()[0].tolist()))
 
     def _by_node(self) -> list[tuple[int, ...]]:
         return list(map(tuple, self._members.T.tolil().rows))
@@ -333,7 +332,7 @@ class Affiliations(Immutable, Stored, Shown, Reported):
     def _describer(self) -> Describer:
         members = self._members
         return Describer(
-            Nodes(self._nodes, self._names),
+            self._nodes,
             self._titles,
             self._attributes,
             ratio(np.diff(self._links.indptr), self._links.nnz),

@@ -19,7 +19,6 @@ from .._search.confidence import confidence
 from .._support import checks
 from .._support.arrays import Floats, Ints, label_count, members
 from .._support.errors import short
-from .._support.extras import node_frame
 from .describing import Describer
 from .diagnostics import Diagnosed
 from .explain import FieldSummary, TopAttribute, summarise, summarise_aside
@@ -324,7 +323,7 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
         checks.flag("details", details)
         if details:
             columns |= self._node_details(self._labels)
-        return node_frame(self._problem.names, columns)
+        return self._nodes.frame(columns)
 
     def __repr__(self) -> str:
         return (

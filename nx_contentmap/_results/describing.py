@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._adapters.base import Nodes
+from .._adapters.nodes import Nodes
 from .._attributes.attribute import Attribute
 from .._display.cards import Card, Trait, View
 from .._support.arrays import Floats, Ints, Sparse, members, per_group

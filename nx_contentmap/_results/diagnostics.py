@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from .._adapters.base import Nodes
+from .._adapters.nodes import Nodes
 from .._inputs.problem import Problem
 from .._inputs.selection import FORCING_WEIGHT
 from .._objectives.likelihood import JointLikelihood
@@ -171,9 +171,9 @@ class Diagnosed:
         run = num_resamples, seed, executor, progress
         return stabilities(self._problem, self._settings, [self._modules], *run)[0]
 
-    @cached_property
+    @property
     def _nodes(self) -> Nodes:
-        return Nodes(self._problem.nodes, self._problem.names)
+        return self._problem.ids
 
     @cached_property
     def _labels(self) -> list[str]:

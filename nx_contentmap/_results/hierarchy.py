@@ -20,7 +20,7 @@ from .._objectives.multilevel import tree_bits
 from .._support import checks
 from .._support.arrays import Ints, per_group
 from .._support.errors import NotAPartition, one_warning
-from .._support.extras import node_frame, require
+from .._support.extras import require
 from .content_map import ContentMap
 from .describing import nested_cards, summary_frame
 from .explain import FieldSummary
@@ -143,7 +143,7 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
         checks.flag("details", details)
         if details:
             columns |= self[-1]._node_details(self._labels[-1])
-        return node_frame(self._problem.names, columns)
+        return self._problem.ids.frame(columns)
 
     def summary(self, *, details: bool = False) -> Any:
         """Return a pandas DataFrame with a row for each community of each level.

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._adapters.base import Nodes
+from .._adapters.nodes import Nodes
 from .._adapters.partitions import locate, read_pairs
 from .._adapters.paths import read_paths
 from .._support.arrays import Ints, label_count
@@ -17,7 +17,7 @@ from .._support.matching import pair_by_overlap
 
 def matched_labels(nodes: Nodes, modules: Ints, previous: Any) -> list[Any]:
     """Return a label for each module: its partner's in `previous`, or a new one."""
-    pairs = read_pairs(previous)
+    pairs = read_pairs(previous, nodes)
     positions = locate(pairs, nodes)
     stayed = positions >= 0
     if len(stayed) and len(modules) and not stayed.any():

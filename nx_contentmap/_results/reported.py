@@ -93,13 +93,11 @@ class Shareable:
         self,
         attributes: list[Attribute],
         set_aside: Sequence[Aside],
-        title_column: Hashable,
+        title_columns: Sequence[Hashable],
         hidden: frozenset[Hashable],
     ) -> None:
         known = [name for a in attributes for name in (a.name, *a.parts)]
-        known += [column.name for column in set_aside] + [title_column] * (
-            title_column is not None
-        )
+        known += [column.name for column in set_aside] + list(title_columns)
         if unknown := hidden.difference(known):
             raise ValueError(
                 f"exclude names {listing(unknown)}, which the result does not hold. "
@@ -109,7 +107,7 @@ class Shareable:
             a for a in attributes if hidden.isdisjoint((a.name, *a.parts))
         ]
         self._set_aside = [column for column in set_aside if column.name not in hidden]
-        self._hides_titles, self._hidden = title_column in hidden, hidden
+        self._hides_titles, self._hidden = not hidden.isdisjoint(title_columns), hidden
 
     def describer(self, full: Describer, own_labels: Mapping[int, str]) -> Describer:
         """Return a describer whose labels and names tell nothing of a hidden column."""
@@ -179,7 +177,7 @@ def subject_of(levels: Sequence["ContentMap"], hidden: frozenset[Hashable]) -> S
     """Return what the report of one level shows, or that of a tree's levels."""
     top, last, problem = levels[0], levels[-1], levels[0]._problem
     shareable = Shareable(
-        problem.attributes, problem.set_aside, problem.title_column, hidden
+        problem.attributes, problem.set_aside, problem.title_columns, hidden
     )
     above: list[Ints | None] = [None, *(level._modules for level in levels)]
     views = [

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from scipy import sparse
 
+from .._adapters.nodes import Nodes, TableRows
 from .._attributes.attribute import Aside, Attribute
 from .._attributes.column import Encoded, Places, Scale
 from .._inputs.kinds import Kind
@@ -18,7 +19,7 @@ from .._objectives.flow import Walk
 from .._objectives.network import Network
 from .._support.arrays import Sparse, csr
 
-FORMAT = 3
+FORMAT = 4
 Plain: TypeAlias = dict[str, Any]
 
 
@@ -63,11 +64,26 @@ def plain_matrix(matrix: Sparse) -> tuple[Any, ...]:
     return matrix.data, matrix.indices, matrix.indptr, matrix.shape[1]
 
 
+def plain_nodes(ids: Nodes) -> Plain:
+    rows = ids.rows and tuple(ids.rows)
+    return {"nodes": ids.nodes, "names": ids.names, "rows": rows, "modes": ids.modes}
+
+
+def nodes_from(data: Plain) -> Nodes:
+    """Formats before 4 know nothing of the table of nodes, or of kinds of node."""
+    rows = data.get("rows") and TableRows(*data["rows"])
+    return Nodes(data["nodes"], data["names"], rows, data.get("modes", ()))
+
+
+def title_columns_from(data: Plain) -> list[Any]:
+    before = data.get("title_column")  # format 3 has at most one
+    return data.get("title_columns", [] if before is None else [before])
+
+
 def plain_problem(problem: Problem) -> Plain:
     network, edges = problem.network, problem.edges
     return {
-        "nodes": problem.nodes,
-        "names": problem.names,
+        **plain_nodes(problem.ids),
         "titles": problem.titles,
         "links": plain_matrix(network.links),
         "rates": network.rates,
@@ -85,7 +101,7 @@ def plain_problem(problem: Problem) -> Plain:
         "edges": plain_matrix(edges) if sparse.issparse(edges) else edges,
         "walk": problem.walk and asdict(problem.walk),
         "fixed": problem.fixed,
-        "title_column": problem.title_column,
+        "title_columns": list(problem.title_columns),
     }
 
 
@@ -97,8 +113,7 @@ def problem_from(data: Plain) -> Problem:
     # Formats before 2 have no kinds, no batches and nothing set aside.
     kinds = [Kind(name, csr(*m), *rest) for name, m, *rest in data.get("kinds", ())]
     return Problem(
-        data["nodes"],
-        data["names"],
+        nodes_from(data),
         network,
         attributes,
         arcs,
@@ -110,7 +125,7 @@ def problem_from(data: Plain) -> Problem:
         csr(*edges) if isinstance(edges := data.get("edges"), tuple) else edges,
         Walk(**data["walk"]) if data.get("walk") else None,
         data.get("fixed"),
-        data.get("title_column"),
+        title_columns_from(data),
     )
 
 

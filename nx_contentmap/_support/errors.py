@@ -155,13 +155,3 @@ def check_dense_size(matrix: Any, what: str, *, entries_each: int = 1) -> None:
     """Refuse an array whose non-zero entries are past a limit, without a copy."""
     if matrix.size // entries_each > LIMITS[what]:
         check_size(int(np.count_nonzero(matrix)) // entries_each, what)
-
-
-def refuse_foreign_table(value: Any, then: str) -> None:
-    """Say how to convert a polars or Arrow table, which has no index of nodes."""
-    library = type(value).__module__.partition(".")[0]
-    if library in ("polars", "pyarrow"):
-        raise TypeError(
-            f"A {library} {type(value).__name__} cannot be read as it is. Convert it "
-            f"with .to_pandas(), and then {then}."
-        )

@@ -1,7 +1,6 @@
 """Optional dependencies, imported on use."""
 
 import sys
-from collections.abc import Hashable, Sequence
 from importlib import import_module
 from typing import Any
 
@@ -16,13 +15,6 @@ def require(module: str, extra: str) -> Any:
             f"This needs {package}: run `pip install {package}`, or install "
             f"nx_contentmap with its '{extra}' extra."
         ) from error
-
-
-def node_frame(names: Sequence[Hashable], columns: dict[str, Any]) -> Any:
-    """Return a DataFrame with a row per node."""
-    pandas = require("pandas", "table")
-    index = pandas.Index(names, name="node", tupleize_cols=False)
-    return pandas.DataFrame(columns, index, copy=True)
 
 
 def is_table(value: Any) -> bool:

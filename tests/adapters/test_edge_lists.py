@@ -70,7 +70,7 @@ def test_the_ends_are_found_by_name_or_by_content(names):
 
 
 def test_ambiguous_columns_are_refused():
-    with pytest.raises(ValueError, match="Rename those two"):
+    with pytest.raises(ValueError, match=r"cm.Edges\(table, 'x', 'y'\)"):
         cm.content_map(
             EDGES.set_axis(["x", "y"], axis=1).assign(
                 z=EDGES["target"], w2=EDGES["target"]

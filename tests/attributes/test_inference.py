@@ -94,7 +94,7 @@ def test_pandas_types():
 
 @pytest.mark.parametrize(
     ("index", "message"),
-    [(list("0123"), "such as '0'.*such as 0"), ([0, 1, 1, 2], "repeats 1.*such as 0")],
+    [(list("wxyz"), "such as 'w'.*such as 0"), ([0, 1, 1, 2], "repeats 1.*such as 0")],
 )
 def test_a_bad_index_shows_both_sides(index, message):
     with pytest.raises(ValueError, match=message):

@@ -96,8 +96,10 @@ def test_advice_for_a_column_can_be_followed():
 
 
 def test_a_table_that_matches_few_nodes_warns_once():
-    table = pd.DataFrame({"x": list("aabba"), "y": list("ababa")}, [0, 1, 2, 3, "4"])
-    with pytest.warns(cm.InputWarning, match="4 of the 10.*node 4 .*row '4'") as caught:
+    table = pd.DataFrame({"x": list("aabba"), "y": list("ababa")}, [0, 1, 2, 3, "n4"])
+    with pytest.warns(
+        cm.InputWarning, match="4 of the 10.*node 4 .*row 'n4'"
+    ) as caught:
         cm.content_map(nx.path_graph(10), [table["x"], cm.Tags(table["y"])])
     assert len(caught) == 1
 
@@ -154,9 +156,8 @@ def test_long_runs_of_marks_are_cut_before_they_are_sorted():
     assert max(map(len, fold(text).split("\N{COMBINING GRAPHEME JOINER}"))) <= 31
 
 
-def test_other_tables_are_told_how_to_become_communities():
-    with pytest.raises(TypeError, match="to_pandas"):
-        cm.metrics.purity(pl.Series([0, 1]), [0, 1])
+def test_a_polars_column_is_a_label_for_each_node():
+    assert cm.metrics.purity(pl.Series([0, 0, 1, 1]), [0, 0, 0, 1]) == 0.75
 
 
 ONES = np.broadcast_to(1.0, (3000, 3000))

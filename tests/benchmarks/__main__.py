@@ -7,6 +7,7 @@ import nx_contentmap as cm
 
 from . import (
     constraints,
+    gallery,
     growth,
     hierarchy,
     layers,
@@ -30,6 +31,8 @@ BENCHMARKS = {
     "egos": speed.ego_networks,
     "sequential": speed.sequential,
     "scorecard": scorecard.scorecard,
+    "gallery": gallery.gallery,
+    "projection": gallery.projection,
     "searches": speed.with_words,
     "embeddings": speed.embeddings,
     "layers": layers.kinds_and_batches,
@@ -57,6 +60,7 @@ BENCHMARKS = {
 
 MADE_UP = {
     "edges",
+    "projection",
     "weak",
     "embeddings",
     "million",
