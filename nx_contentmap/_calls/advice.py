@@ -58,6 +58,8 @@ def _unused(problem: Problem, content_weight: float) -> str:
 def warn_if_no_structure(penalized_gain: float, likelihood: JointLikelihood) -> None:
     if likelihood.size < SIZEABLE or penalized_gain > 0:
         return
+    if likelihood.graph.has_structure:
+        return
     if not any(test.is_found or test.has_groups for test in likelihood.relevances):
         warn(
             "The search found no structure beyond what a random graph "
@@ -72,10 +74,7 @@ def note_disagreement(likelihood: JointLikelihood, modules: Ints) -> None:
     count = label_count(modules)
     if not likelihood.fields or likelihood.size < SIZEABLE or count < 2:
         return
-    if (
-        not likelihood.links.nnz
-        or max(f.weight for f in likelihood.fields) >= FORCING_WEIGHT
-    ):
+    if not likelihood.graph.links.nnz or likelihood.weight >= FORCING_WEIGHT:
         return
     force = f"To group by the attributes alone, pass content_weight={FORCING_WEIGHT}."
     if likelihood.as_prior:
@@ -87,7 +86,9 @@ def note_disagreement(likelihood: JointLikelihood, modules: Ints) -> None:
             )
         return
     is_agreed = any(test.is_found for test in likelihood.relevances)
-    if not is_agreed or (_is_unseen(likelihood, modules) and likelihood.has_structure):
+    if not is_agreed or (
+        _is_unseen(likelihood, modules) and likelihood.graph.has_structure
+    ):
         note(
             "These communities mostly follow the attributes, whose groups hardly show "
             f"in the links. {force} To follow the links, pass content_weight=0."
@@ -95,7 +96,8 @@ def note_disagreement(likelihood: JointLikelihood, modules: Ints) -> None:
     elif (
         count <= _FEW_GROUPS
         and _has_other_groups(likelihood, modules)
-        and not likelihood.spectrum.is_lattice  # where one asks for regions, not kinds
+        # On a lattice one asks for regions, and not for kinds.
+        and not likelihood.graph.spectrum.is_lattice
     ):
         note(
             "The attributes have clear groups that the links cut across, and these "
@@ -104,8 +106,10 @@ def note_disagreement(likelihood: JointLikelihood, modules: Ints) -> None:
 
 
 def _is_unseen(likelihood: JointLikelihood, modules: Ints) -> bool:
-    fit = likelihood.whole.fits(modules)(np.arange(label_count(modules)))
-    return bool(fit.assortativity < _UNSEEN_IN_LINKS and not likelihood.has_negative)
+    fit = likelihood.graph.fit(modules)
+    return bool(
+        fit.assortativity < _UNSEEN_IN_LINKS and not likelihood.graph.has_negative
+    )
 
 
 def _has_other_groups(likelihood: JointLikelihood, modules: Ints) -> bool:
@@ -127,10 +131,7 @@ def warn_if_by_chance(modules: Ints, likelihood: JointLikelihood) -> None:
         return
     links = likelihood.with_fields([])
     # Modules that pay for their labels twice over need no costlier test.
-    if (
-        links.penalized_gain(modules) < links.gain(modules) / 2
-        and not links.has_structure
-    ):
+    if links.penalized_gain(modules) < links.gain(modules) / 2:
         warn_if_no_structure(0, links)
 
 

@@ -12,14 +12,12 @@ from .._adapters import Adapter
 from .._adapters.partitions import is_group
 from .._adapters.paths import read_paths
 from .._engine.constraints import Constraints
-from .._inputs.problem import Problem
 from .._results.hierarchy import Hierarchy
-from .._search.preparing import with_kinds_refitted
-from .._search.tree.plan import find_tree, tree_from
-from .._search.tree.updating import placed_tree
+from .._search.preparing import prepared, with_kinds_refitted
+from .._search.tree.plan import TreePlan, find_tree, tree_from, with_finer_levels
 from .._search.trials import Trials
 from .._support import checks
-from .._support.arrays import Ints, largest_first
+from .._support.arrays import Ints, label_count, largest_first
 from .._support.checks import Count, Seed
 from .._support.errors import one_warning, short
 from .._support.progress import progress_bar
@@ -39,6 +37,7 @@ from .reading import (
     read_problem,
 )
 from .request import RunOptions, limits_of, size_constraints
+from .updating import margins_for
 
 _NOT_TAKEN = {
     "community_attribute": "Call annotate(G, name) on the tree, or on a level.",
@@ -150,22 +149,32 @@ def content_map_hierarchy(
             problem, 1 if content_weight is None else content_weight
         )
         problem = with_kinds_refitted(problem, factor, counts)
+        model = prepared(problem.search_likelihood(factor))
+        plan = TreePlan(problem.network, model, constraints)
+        rng, shown = np.random.default_rng(trials.seed), counts
         if given is None:
-            levels, how = _searched(problem, factor, counts, constraints, trials)
+            levels, plan = _searched(plan, counts, trials)
+            search = plan.search
+            shown = list(plan.counts) if plan.ends else next(iter(plan.counts), None)
         elif fixed is None:
-            ends = isinstance(counts, list)
-            levels = tree_from(problem, factor, given, constraints, trials, ends=ends)
-            how = _given_tree_settings("updated_tree", problem, factor, counts)
-        else:
-            rng = np.random.default_rng(trials.seed)
-            levels = placed_tree(problem.search_likelihood(factor), given, rng)
-            problem, how = (
-                problem.with_fixed(given),
-                _given_tree_settings("fixed_tree", problem, factor, counts),
+            plan = replace(plan, counts=[label_count(given[0])])
+            levels = tree_from(
+                plan, given, margins_for(problem, initial_partition), rng
             )
+            is_top = len(given) == 1 and not isinstance(initial_partition, Hierarchy)
+            splits = is_top and not isinstance(counts, list)
+            levels, search = (
+                with_finer_levels(plan, levels, rng, splits=splits),
+                "updated_tree",
+            )
+        else:
+            levels, search = tree_from(plan, given, np.inf, rng), "fixed_tree"
+            problem = problem.with_fixed(given)
         problem = with_fields_left_out(problem, factor)
     settings = {
-        **how,
+        "search": search,
+        "num_communities": tuple(shown) if isinstance(shown, list) else shown,
+        "attributes_as": model.likelihood.role,
         **common,
         "auto": not isinstance(counts, int | list),
         "content_weight": factor,
@@ -179,41 +188,21 @@ def content_map_hierarchy(
         levels = [
             np.argsort(-np.bincount(m), kind="stable").argsort()[m] for m in levels
         ]
-    return Hierarchy(problem, levels, factor, settings)
+    return Hierarchy(problem, levels, factor, settings, model=model)
 
 
 def _searched(
-    problem: Problem,
-    factor: float,
-    counts: Count | list[int] | None,
-    constraints: Constraints,
-    trials: Trials,
-) -> tuple[list[Ints], dict[str, Any]]:
-    """Return a new tree and the settings that the search chose, and warn of doubts."""
-    levels, plan = find_tree(problem, factor, counts, constraints, trials)
-    if plan.embedder and plan.grouping:
-        if not isinstance(counts, int | list):
-            warn_if_no_structure(plan.grouping.penalized_gain, plan.embedder.likelihood)
-        note_disagreement(plan.embedder.likelihood, levels[0])
-    else:
-        warn_if_by_chance(levels[0], problem.likelihood)
-    return levels, {
-        "search": plan.search,
-        "num_communities": tuple(plan.counts)
-        if plan.ends
-        else next(iter(plan.counts), None),
-        "attributes_as": plan.embedder and plan.embedder.likelihood.role,
-    }
-
-
-def _given_tree_settings(
-    search: str, problem: Problem, factor: float, counts: Any
-) -> dict[str, Any]:
-    return {
-        "search": search,
-        "num_communities": tuple(counts) if isinstance(counts, list) else counts,
-        "attributes_as": problem.search_likelihood(factor).role,
-    }
+    plan: TreePlan, counts: Count | list[int] | None, trials: Trials
+) -> tuple[list[Ints], TreePlan]:
+    """Return a new tree and the plan that made it, and warn of doubts."""
+    levels, plan = find_tree(plan, counts, trials)
+    likelihood = plan.model.likelihood
+    if not plan.counts:
+        warn_if_by_chance(levels[0], likelihood)
+    elif plan.grouping and not isinstance(counts, int):
+        warn_if_no_structure(plan.grouping.penalized_gain, likelihood)
+    note_disagreement(likelihood, levels[0])
+    return levels, plan
 
 
 def _given_tree(

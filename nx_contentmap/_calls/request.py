@@ -153,22 +153,24 @@ def run_search(
             problem, choice, constraints, weights, trials, auto=auto, start=start
         )
         if choice.is_regularized:
-            has_plain = problem.batches is None and not problem.likelihood.has_negative
+            has_plain = (
+                problem.batches is None and not problem.likelihood.graph.has_negative
+            )
             problem = with_fields_left_out(problem, most, has_plain=has_plain)
         elif weights == [None]:
             note_noisy_fields(problem)
         modules, task = max(found, key=lambda each: each.task.objective.content_weight)
         if task.grouping:
-            warn_if_no_structure(task.grouping.penalized_gain, task.embedder.likelihood)
+            warn_if_no_structure(task.grouping.penalized_gain, task.model.likelihood)
         if choice.is_regularized and len(found) == 1 and request.fixed is None:
-            note_disagreement(task.embedder.likelihood, modules)
+            note_disagreement(task.model.likelihood, modules)
     if len(found) == 1:
         warn_of_sizes(problem, modules, task.objective, task.constraints)
     results = []
     if constraints.fixed is not None:
         problem = problem.with_fixed(constraints.fixed[None])
     for (modules, task), weight in zip(found, weights, strict=True):
-        role = task.embedder.likelihood.role if choice.is_regularized else None
+        role = task.model.likelihood.role if choice.is_regularized else None
         settings = {
             "search": choice.search,
             **common,
@@ -183,7 +185,10 @@ def run_search(
             **reading.settings(problem),
         }
         found_at = task.objective.content_weight
-        results.append(ContentMap(problem, largest_first(modules), found_at, settings))
+        model = task.model if choice.is_regularized else None
+        results.append(
+            ContentMap(problem, largest_first(modules), found_at, settings, model=model)
+        )
     return results
 
 

@@ -49,9 +49,8 @@ class _Components(NamedTuple):
 class Relevance:
     """The tests of one field, each made when it is first needed."""
 
-    def __init__(self, field: AttributeModel, links: Sparse, rank: int = RANK) -> None:
-        """`links` are symmetric, positive and without loops. `rank` caps components."""
-        self._most = rank
+    def __init__(self, field: AttributeModel, links: Sparse) -> None:
+        """`links` are symmetric, positive and without loops."""
         self._field, self._all_links, self._present = field, links, field.present
         self._holders = max(int(field.present.sum()), 1)
 
@@ -148,7 +147,7 @@ class Relevance:
     def _rank(self) -> int:
         width = self._field.width
         return min(
-            self._most, max(self._holders // _NODES_PER_COMPONENT, 2), max(width - 1, 1)
+            RANK, max(self._holders // _NODES_PER_COMPONENT, 2), max(width - 1, 1)
         )
 
     def _chance(self, rank: Any) -> Any:
@@ -181,7 +180,7 @@ class Relevance:
 
     @cached_property
     def _components(self) -> _Components:
-        rank = min(self._most, max(self._holders // _NODES_PER_COMPONENT, 2))
+        rank = min(RANK, max(self._holders // _NODES_PER_COMPONENT, 2))
         plain, variances = principal_axes(self._field.rows(), self._present, rank)
         white = plain.along(np.diag(variances**-0.5))
         return _Components(white, variances, self._autocorrelation(white.points()))

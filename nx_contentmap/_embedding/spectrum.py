@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._support.arrays import Floats, Sparse, ratio, row_sums
+from .._support.arrays import Floats, Ints, Sparse, ratio, row_sums
 from .._support.linear import DIMENSIONS, orthonormal
 from .._support.products import Banded
 from .._support.progress import tick
@@ -117,14 +117,19 @@ def _reach(step: Callable[[Floats], Floats], point: Floats) -> float:
     return 1.1 * length
 
 
+def shuffled(links: Sparse, parts: Ints) -> Sparse:
+    """Pair the links' ends anew within each part, which keeps every node's degree."""
+    upper = sparse.triu(links, 1)
+    order = parts[upper.row].argsort(kind="stable")
+    ends = np.r_[upper.row, upper.col]
+    draws = np.random.default_rng(0).random(len(ends))
+    first, second = ends[(parts[ends] + draws).argsort()].reshape(-1, 2).T
+    amounts = upper.data[order] * (first != second)
+    random = sparse.csr_array((amounts, (first, second)), links.shape)
+    return random + random.T
+
+
 def beats_chance(links: Sparse, spectrum: Spectrum) -> bool:
     """Say whether the links show more than they would if their ends were shuffled."""
-    ends = sparse.triu(links, 1)
-    first, second = (
-        np.random.default_rng(0).permutation(np.r_[ends.row, ends.col]).reshape(2, -1)
-    )
-    shuffled = sparse.csr_array(
-        (ends.data * (first != second), (first, second)), links.shape
-    )
-    shuffled = shuffled + shuffled.T
-    return bool(spectrum.values[0] > _ABOVE_CHANCE * link_spectrum(shuffled).values[0])
+    random = link_spectrum(shuffled(links, np.zeros(links.shape[0], np.intp)))
+    return bool(spectrum.values[0] > _ABOVE_CHANCE * random.values[0])

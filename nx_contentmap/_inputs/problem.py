@@ -4,7 +4,6 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -16,10 +15,11 @@ from .._objectives.content import Content
 from .._objectives.flow import Walk, without_loops
 from .._objectives.layer import Layer
 from .._objectives.likelihood import JointLikelihood
+from .._objectives.links import LinkStatistics
 from .._objectives.network import Network
 from .._support.arrays import Floats, Ints, Sparse, keep_entries, label_count, with_data
 from .kinds import Kind
-from .selection import field_of, is_used, with_numbers_joined
+from .selection import field_of, is_used, with_numbers_joined, with_sides_apart
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class Problem:
     walk: Walk | None = None  # None in a result that was stored before format 3
     fixed: Ints | None = None  # the labels that were given: a row for each level
     title_columns: Sequence[Hashable] = ()
+    known: JointLikelihood | None = None  # `likelihood`, if it has been made already
 
     @property
     def nodes(self) -> Sequence[Hashable]:
@@ -64,10 +65,12 @@ class Problem:
     @cached_property
     def likelihood(self) -> JointLikelihood:
         """The links, and a field for each attribute."""
+        if self.known:
+            return self.known
         directed = self.arcs is not None
         weights = self.arcs if directed else self.network.links
         layers = [layer for kind in self.kinds for layer in kind.layers()]
-        links = JointLikelihood(layers or [Layer.of(weights, directed)])
+        links = JointLikelihood(LinkStatistics(layers or [Layer.of(weights, directed)]))
         likelihood = links.with_fields(list(map(field_of, self.attributes)))
         return (
             likelihood if self.batches is None else likelihood.in_batches(self.batches)
@@ -80,23 +83,18 @@ class Problem:
     def after_search(self, content_weight: float) -> "Problem":
         """Record what a regularized search at this weight has left out."""
         pairs = zip(self.attributes, self.used(content_weight), strict=True)
-        return self._with(left_out=[a.name for a, used in pairs if not used])
+        left_out = [a.name for a, used in pairs if not used]
+        return replace(self, left_out=left_out, known=self.likelihood)
 
     def with_fixed(self, labels: Ints) -> "Problem":
-        return self._with(fixed=labels)
-
-    def _with(self, **records: Any) -> "Problem":
-        """Change what the likelihood does not depend on, and keep the likelihood."""
-        problem = replace(self, **records)
-        if "likelihood" in vars(self):
-            vars(problem)["likelihood"] = self.likelihood
-        return problem
+        return replace(self, fixed=labels, known=self.likelihood)
 
     def search_likelihood(self, content_weight: float) -> JointLikelihood:
         """Return what a regularized search at this weight works from."""
         used = self.used(content_weight)
         kept = self.likelihood.only(used, content_weight)
-        return with_numbers_joined(kept, list(compress(self.attributes, used)))
+        joined = with_numbers_joined(kept, list(compress(self.attributes, used)))
+        return with_sides_apart(joined)
 
     @cached_property
     def content(self) -> Content | None:

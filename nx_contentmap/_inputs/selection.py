@@ -3,13 +3,16 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import is_
+
+import numpy as np
 
 from .._attributes.attribute import Attribute
 from .._embedding.relevance import Relevance
 from .._models.base import AttributeModel
 from .._models.gaussian import GaussianModel
 from .._models.multinomial import MultinomialModel
-from .._objectives.likelihood import JointLikelihood
+from .._objectives.likelihood import JointLikelihood, label_entropy
 
 FORCING_WEIGHT = 10  # nobody asks for so much of a field that they can do without
 
@@ -43,7 +46,7 @@ def is_used(likelihood: JointLikelihood, content_weight: float) -> list[bool]:
         return supported
     pairs = zip(likelihood.fields, likelihood.relevances, strict=True)
     usable = [bool(field.weight) and test.has_groups for field, test in pairs]
-    return usable if any(usable) and not likelihood.has_structure else supported
+    return usable if any(usable) and not likelihood.graph.has_structure else supported
 
 
 def with_numbers_joined(
@@ -69,10 +72,36 @@ def with_numbers_joined(
         )
         if likelihood.batches is not None:
             model = model.without_offsets(likelihood.batches)
-        fields[first], tests[first] = model, Relevance(model, likelihood.links)
+        fields[first], tests[first] = model, Relevance(model, likelihood.graph.links)
         for position in others:
             del fields[position], tests[position]
-    joined = replace(
-        likelihood, fields=[*fields.values()], relevances=[*tests.values()]
+    return replace(likelihood, fields=[*fields.values()], relevances=[*tests.values()])
+
+
+def with_sides_apart(likelihood: JointLikelihood) -> JointLikelihood:
+    """Give each side of a two-mode graph its own copy of a field that tells them apart.
+
+    No partition can then gain by parting the sides.
+    """
+    sides = likelihood.graph.sides if likelihood.fields else None
+    if sides is None:
+        return likelihood
+    fields: list[AttributeModel] = []
+    for field in likelihood.fields:
+        entropy = label_entropy(np.bincount(sides, field.present))
+        if (
+            not entropy
+            or field.gains(sides.astype(np.intp))(np.arange(2)) < entropy / 2
+        ):
+            fields.append(field)
+        elif isinstance(field, MultinomialModel):
+            fields += [field.only(sides), field.only(~sides)]
+        else:
+            fields.append(
+                GaussianModel.from_field(field).without_offsets(sides.astype(np.intp))
+            )
+    return (
+        likelihood
+        if all(map(is_, fields, likelihood.fields))
+        else likelihood.with_fields(fields)
     )
-    return joined.share_cache(likelihood)

@@ -45,6 +45,10 @@ class AttributeModel(Protocol):
         A node is left out when the parameters of its own module are fitted.
         """
 
+    def pair_scores(self, modules: Ints, nodes: Ints, targets: Ints) -> Floats:
+        """Return `scores` for pairs of a node and a module."""
+        return self.scores(modules, int(modules.max()) + 1)[nodes, targets]
+
     @property
     def width(self) -> int:
         """The number of columns in `rows`."""
@@ -54,7 +58,7 @@ class AttributeModel(Protocol):
     def is_column(self) -> bool:
         """Whether a node has as little as a cell of a table holds, such as a category.
 
-        Words and embeddings are not columns. See `_search.count.search`.
+        Words and embeddings are not columns. See `_search.preparing`.
         """
         return bool(self.lengths.max(initial=0) < 1.5)
 
@@ -63,18 +67,15 @@ class AttributeModel(Protocol):
         """Whether modules of a few nodes are enough to fit its parameters."""
         return True
 
-    def as_counts(
-        self, modules: Ints, parents: Ints | None = None
-    ) -> CountTable | None:
+    def as_counts(self, modules: Ints) -> CountTable | None:
         """Return counts that stand in for the field near these modules, if any can.
 
         Without them, the stages that move one node at a time see the links alone.
-        With `parents`, the counts compare a node with its parent and not with all.
         """
         return None
 
     def reweighted(self, factor: float) -> Self:
         """Return the same model with its weight times `factor`."""
         other = copy.copy(self)
-        vars(other)["weight"] = self.weight * factor
+        other.weight = self.weight * factor
         return other

@@ -136,39 +136,49 @@ class GaussianModel(AttributeModel):
 
         return gain
 
-    def scores(self, modules: Ints, count: int) -> Floats:
-        """Return the log likelihood of each node's point among each module's others."""
+    def _fitted(self, modules: Ints, count: int) -> tuple[Floats, Floats, Floats]:
+        """Return points and centres in units of noise, and each point's own score."""
         sums, sizes = self._sums(modules, count)
         noise, axes = _noise(sums, sizes)
         axes = axes / np.sqrt(noise)
         points = self._white @ axes.astype(np.float32)
         # As if each module had one more member, at the centre of all.
         centres = (sums @ axes / (sizes + 1)[:, None]).astype(np.float32)
-        table = points @ centres.T - (centres**2).sum(axis=1) / 2
         own = np.maximum(sizes, 1)[modules, None].astype(np.float32)
         others = (centres[modules] * (own + 1) - points) / own
-        nats = np.einsum("ij,ij->i", points - others / 2, others)
-        table[np.arange(len(modules)), modules] = nats
+        return points, centres, np.einsum("ij,ij->i", points - others / 2, others)
+
+    def scores(self, modules: Ints, count: int) -> Floats:
+        """Return the log likelihood of each node's point among each module's others."""
+        points, centres, own = self._fitted(modules, count)
+        table = points @ centres.T - (centres**2).sum(axis=1) / 2
+        table[np.arange(len(modules)), modules] = own
         table[~self.present] = 0
         return table
 
-    def as_counts(self, modules: Ints, parents: Ints | None = None) -> CountTable:
+    def pair_scores(self, modules: Ints, nodes: Ints, targets: Ints) -> Floats:
+        points, centres, own = self._fitted(modules, label_count(modules))
+        nats = np.einsum(
+            "ij,ij->i", points[nodes] - centres[targets] / 2, centres[targets]
+        )
+        return (
+            np.where(modules[nodes] == targets, own[nodes], nats) * self.present[nodes]
+        )
+
+    def as_counts(self, modules: Ints) -> CountTable:
         """Return counts that have about the same likelihood.
 
         A count of m + x·√m has the noise of a normal x. So the directions in which
         these modules differ become counts, with one more that keeps their sum constant.
-        With `parents`, a node is compared with its parent, and all that it differs by
-        counts as noise: the modules are then small, and alike by their choice.
         """
-        model = self if parents is None else self.without_offsets(parents)
-        noise, axes = _noise(*model._sums(modules, label_count(modules)))
+        noise, axes = _noise(*self._sums(modules, label_count(modules)))
         telling = max(np.count_nonzero(noise < 1), 1)
-        turns = (axes / np.sqrt(noise) if parents is None else axes)[:, :telling]
+        turns = (axes / np.sqrt(noise))[:, :telling]
         turns = turns @ linalg.helmert(turns.shape[1] + 1)
-        spread = model._white @ turns.astype(np.float32)
+        spread = self._white @ turns.astype(np.float32)
         mean = max(float(spread.min(initial=0)) ** 2 + 1, _LEAST_MEAN)
         counts = sparse.csr_array((mean + mean**0.5 * spread) * self.present[:, None])
-        return MultinomialModel(counts, counts, self.weight).as_counts(modules, parents)
+        return MultinomialModel(counts, counts, self.weight).as_counts(modules)
 
 
 def _whitened(points: Floats, present: Bools, rank: int) -> Floats:

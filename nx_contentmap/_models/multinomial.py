@@ -2,22 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from .._attributes.attribute import Attribute
 from .._support.arrays import (
+    Bools,
     Floats,
     Ints,
     Sparse,
-    csr,
-    cut_by,
     entry_rows,
     keep_entries,
     label_count,
-    per_group,
     pooled,
     ratio,
+    row_entries,
     row_sums,
     scale_rows,
     sum_by_label,
@@ -31,6 +31,7 @@ from .base import AttributeModel, CountTable
 from .dirichlet import fit_concentration
 
 _SMALL_TABLE = 50_000  # cells
+_CELLS = 1 << 20  # of modules × values at a time
 _DENSE = 0.25  # of the entries; from here a dense array is hardly larger, and faster
 
 
@@ -73,6 +74,12 @@ class MultinomialModel(AttributeModel):
     def among(self, nodes: Ints) -> "MultinomialModel":
         return self._shared(self.amounts[nodes], self.counts[nodes], self.weight)
 
+    def only(self, nodes: Bools) -> "MultinomialModel":
+        """Return the model in which all other nodes have no value."""
+        kept = nodes[entry_rows(self.counts)]
+        parts = (keep_entries(each, kept) for each in (self.amounts, self.counts))
+        return self._shared(next(parts), next(parts), self.weight)
+
     def rows(self) -> Rows:
         """Return rows of length 1, between which distance is unlikeness."""
         rows = unit_sparse_rows(self.amounts)
@@ -88,10 +95,8 @@ class MultinomialModel(AttributeModel):
         totals = row_sums(self.counts.T)
         return np.maximum(ratio(totals, totals.sum()), 1e-30)
 
-    def as_counts(self, modules: Ints, parents: Ints | None = None) -> CountTable:
-        if parents is None:
-            return CountTable(self.counts, self.shares)
-        return by_parent(self.counts, parents)
+    def as_counts(self, modules: Ints) -> CountTable:
+        return CountTable(self.counts, self.shares)
 
     def gains(self, pieces: Ints) -> Callable[[Ints], float]:
         """Return a function from a module for each piece to the nats that they save."""
@@ -149,12 +154,33 @@ class MultinomialModel(AttributeModel):
         table[np.arange(len(modules)), modules] = own
         return table
 
-
-def by_parent(counts: Sparse, parents: Ints) -> CountTable:
-    """Give each parent values of its own, so that each has its own shares."""
-    homes = parents[entry_rows(counts)]
-    columns = cut_by(homes, counts.indices)
-    counts = csr(counts.data, columns, counts.indptr, label_count(columns))
-    totals, owners = row_sums(counts.T), per_group(homes, columns)
-    shares = ratio(totals, sum_by_label(owners, totals)[owners])
-    return CountTable(counts, np.maximum(shares, 1e-30))
+    def pair_scores(self, modules: Ints, nodes: Ints, targets: Ints) -> Floats:
+        counts, sums = self.counts, pooled(self.counts, modules, label_count(modules))
+        alpha = fit_concentration(sums, self.shares).alpha
+        priors, nats = (alpha * self.shares).astype(np.float32), np.zeros(len(nodes))
+        order, step = (
+            targets.argsort(kind="stable"),
+            max(_CELLS // max(self.width, 1), 1),
+        )
+        bounds = targets[order].searchsorted(np.arange(0, sums.shape[0] + step, step))
+        is_own, table = (
+            modules[nodes] == targets,
+            np.zeros(step * self.width, np.float32),
+        )
+        for block, (start, stop) in enumerate(pairwise(bounds.tolist())):
+            # A few modules' counts at a time are spread out, to be looked up directly.
+            some, pairs = sums[block * step : (block + 1) * step], order[start:stop]
+            table[filled := entry_rows(some) * self.width + some.indices] = some.data
+            entries, lengths = row_entries(counts.indptr, nodes[pairs])
+            values, amounts = counts.indices.take(entries), counts.data.take(entries)
+            seen = table.take(
+                (targets[pairs] % step * self.width).repeat(lengths) + values
+            )
+            seen -= amounts * is_own[pairs].repeat(lengths)
+            terms = amounts * np.log1p(np.maximum(seen, 0) / priors.take(values))
+            nats[pairs] = sum_by_label(
+                np.arange(len(pairs)).repeat(lengths), terms, len(pairs)
+            )
+            table[filled] = 0
+        totals = row_sums(sums)[targets] - is_own * self.lengths[nodes]
+        return nats - self.lengths[nodes] * np.log1p(np.maximum(totals, 0) / alpha)

@@ -1,7 +1,7 @@
 """One kind of link, and its likelihood under the block model."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from .._support.arrays import (
     between,
     entry_rows,
     label_count,
-    per_group,
     plogp,
     ratio,
     row_sums,
@@ -55,15 +54,11 @@ class Layer:
             # Nor does a link to a node that nearly all others are linked to.
             sent, received = np.diff(weights.indptr), np.bincount(weights.indices)
             if 2 * max(sent.max(initial=0), received.max(initial=0)) > others:
-                amounts *= np.clip(2 - 2 * sent / others, TRACE, 1).repeat(sent)
-                amounts *= np.clip(2 - 2 * received / others, TRACE, 1)[weights.indices]
+                kept = np.clip(2 - 2 * sent / others, TRACE, 1).repeat(sent)
+                kept *= np.clip(2 - 2 * received / others, TRACE, 1)[weights.indices]
+                # What a link has above the usual weight still does.
+                amounts -= (1 - kept) * np.minimum(amounts, np.median(amounts))
         return cls(with_data(weights, _around_one(amounts)), directed, sign)
-
-    def among(self, nodes: Ints) -> "Layer":
-        return self.with_weights(self.weights[nodes][:, nodes])
-
-    def with_weights(self, weights: Sparse) -> "Layer":
-        return replace(self, weights=with_data(weights, _around_one(weights.data)))
 
     @cached_property
     def link_count(self) -> float:
@@ -131,28 +126,14 @@ class Layer:
         bits = plogp(parts.data).sum() - 2 * plogp(row_sums(parts)).sum()
         return float(bits * np.log(2) * self.link_count)
 
-    def gains_within(self, parents: Ints, modules: Ints) -> Floats:
-        """Return the nats that the modules save in each parent. No link leaves one."""
-        count, homes = label_count(modules), per_group(parents, modules)
-        sums = between(self.weights, modules, count)
-        sent, received = row_sums(sums), row_sums(sums.T)
-        totals = sum_by_label(homes, sent)
-        inside = ratio(sum_by_label(homes, sums.diagonal()), totals)
-        chance = ratio(sum_by_label(homes, sent * received), totals**2)
-        entries = sum_by_label(parents, row_sums(self.weights).astype(float))
-        return (
-            BlockFit(inside, chance, self.sign).gain
-            * entries
-            / (1 if self.directed else 2)
-        )
-
     def scores(
-        self, modules: Ints, count: int, worth: float = 1
+        self, modules: Ints, count: int, factor: float, by_pair: bool
     ) -> Callable[[Floats], Floats]:
         """Return a function from each node's chance of each module to nats for each.
 
-        They are the log likelihood of the node's links, were it in that module. Each
-        pair of modules has a rate, since a kind may not tell two of them apart.
+        They are the log likelihood of the node's links, were it in that module.
+        `by_pair` gives each pair of modules a rate, since a kind may not tell two of
+        them apart.
         """
         found = between(self.weights, modules, count).toarray().astype(float)
         total = max(found.sum(), 1e-300)
@@ -165,7 +146,7 @@ class Layer:
         fit = BlockFit(found.trace() / total, expected.trace() / total, self.sign)
         usual = np.where(np.eye(count, dtype=bool), *fit.densities())
         rates = (found + _PRIOR_LINKS * usual) / (expected + _PRIOR_LINKS)
-        rates = rates.astype(np.float32)
+        rates = (rates if by_pair else usual).astype(np.float32)
         sent, received = (each.astype(np.float32)[:, None] for each in (sent, received))
         ways = [(self.banded, rates.T, sent, received)]
         if self.directed:
@@ -182,7 +163,7 @@ class Layer:
                 rated -= everyone
                 rated *= own
                 table += rated
-            return np.multiply(table, worth, out=table)
+            return np.multiply(table, factor, out=table)
 
         return nats
 

@@ -81,13 +81,13 @@ class RegularizedObjective(Objective):
         gain = sum(f.weight * f.gains(modules)(each) for f in self.likelihood.fields)
         gain = min(gain, entropy) if self.likelihood.as_prior else gain
         nats = entropy * pays - self._factor * gain
-        per_link = nats / np.log(2) / self.likelihood.link_count
+        per_link = nats / np.log(2) / self.likelihood.graph.link_count
         return codelength(self.links, modules) + per_link
 
     @property
     def _factor(self) -> float:
         """The map equation counts each link in full, and would drown the attributes."""
-        return 1 / self.likelihood.whole.independence
+        return 1 / self.likelihood.graph.whole.independence
 
 
 @dataclass(frozen=True)

@@ -15,12 +15,20 @@ from .._display.cards import View, counted
 from .._display.report.subject import Subject
 from .._inputs.problem import Problem
 from .._objectives.codelength import Terms, link_terms
-from .._search.confidence import confidence
+from .._search.model import Model
 from .._support import checks
-from .._support.arrays import Floats, Ints, label_count, members
+from .._support.arrays import (
+    Floats,
+    Ints,
+    is_inside,
+    keep_entries,
+    label_count,
+    members,
+)
 from .._support.errors import short
+from .confidence import confidence
 from .describing import Describer
-from .diagnostics import Diagnosed
+from .diagnostics import Diagnosed, LazyModel
 from .explain import FieldSummary, TopAttribute, summarise, summarise_aside
 from .frozen import FrozenDict, Immutable
 from .kept import Kept, UnknownCommunity, checked_labels
@@ -58,12 +66,20 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
         content_weight: float,
         settings: Mapping[str, Any] | None = None,
         kept: Kept | None = None,
+        *,
+        model: Model | LazyModel | None = None,
+        above: Diagnosed | None = None,
     ) -> None:
+        settings = settings or unknown_settings(problem)
+        if not isinstance(model, LazyModel):
+            model = LazyModel(problem, settings, content_weight, model)
         vars(self).update(
+            _model=model,
+            _above=above,
             _problem=problem,
             _modules=modules,
             _content_weight=content_weight,
-            _settings=FrozenDict(settings or unknown_settings(problem)),
+            _settings=FrozenDict(settings),
             _kept=kept or Kept(),
         )
 
@@ -352,7 +368,9 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
 
     def _relabelled(self, labels: Mapping[int, str]) -> "ContentMap":
         found = self._problem, self._modules, self._content_weight, self._settings
-        return ContentMap(*found, self._kept.relabelled(labels))
+        return ContentMap(
+            *found, self._kept.relabelled(labels), model=self._model, above=self._above
+        )
 
     def _as_shown(self, labels_in_tree: Sequence[str] = ()) -> Plain:
         """Return what a later release might work out otherwise, as `Kept` has it."""
@@ -371,16 +389,17 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
             "weight": self._content_weight,
             "settings": dict(self._settings),
             "kept": self._as_shown(),
+            "above": self._above and self._above._modules,
         }
 
     @classmethod
     def _from_plain(cls, data: Plain) -> "ContentMap":
+        problem, above = problem_from(data["problem"]), data.get("above")
+        how = data["weight"], data.get("settings")
+        if above is not None:  # a level that was taken from a tree
+            above = cls(problem, above, *how)
         return cls(
-            problem_from(data["problem"]),
-            data["modules"],
-            data["weight"],
-            data.get("settings"),
-            Kept(**data.get("kept", {})),
+            problem, data["modules"], *how, Kept(**data.get("kept", {})), above=above
         )
 
     def _headline(self) -> str:
@@ -404,7 +423,13 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
     def _confidence(self) -> Floats:
         if self._kept.confidence is not None:
             return self._kept.confidence
-        return confidence(self._likelihood, self._modules)
+        links = self._model.value.graph.links
+        if self._above is None:
+            return confidence(self._posterior, links)
+        # A node is no surer of its community than of that community's parent.
+        above: Any = self._above
+        inside = keep_entries(links, is_inside(links, above._modules))
+        return confidence(self._posterior, inside) * above._confidence
 
     def _describer(self, above: Ints | None = None) -> Describer:
         problem, belonging = self._problem, members(self._modules, self._count)

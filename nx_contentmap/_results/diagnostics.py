@@ -13,12 +13,14 @@ from scipy import sparse
 from .._adapters.nodes import Nodes
 from .._inputs.problem import Problem
 from .._inputs.selection import FORCING_WEIGHT
-from .._objectives.likelihood import JointLikelihood
+from .._search.model import Model
 from .._search.posterior import Posterior, posterior
+from .._search.preparing import prepared
 from .._support import checks
 from .._support.arrays import Ints, Sparse, label_count, row_sums, scale_rows
 from .._support.errors import short
 from .._support.extras import require
+from .confidence import runners_up, surprise
 from .describing import Describer
 from .reasons import Explanation, Values
 from .stability import Stability, stabilities
@@ -28,6 +30,29 @@ _NEGLIGIBLE = 1e-4  # a smaller probability is not stored
 _WORTH_NAMING = 0.1  # of what all the attributes gain
 
 
+class LazyModel:
+    """The search's model. A result that was stored builds the same one again."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Mapping[str, Any],
+        weight: float,
+        known: Model | None,
+    ) -> None:
+        self._problem, self._settings, self._known = problem, settings, known
+        self._weight = settings.get("content_weight", weight)
+
+    @cached_property
+    def value(self) -> Model:
+        weight, problem = self._weight, self._problem
+        if self._settings.get("attributes_as"):
+            return self._known or prepared(problem.search_likelihood(weight))
+        # The papers' equation has no probabilities. There the values are a prior.
+        weight = weight if weight >= FORCING_WEIGHT else float(weight > 0)
+        return Model.of(replace(problem.search_likelihood(weight), as_prior=True))
+
+
 class Diagnosed:
     """The members of a `ContentMap` that rate its communities."""
 
@@ -35,6 +60,8 @@ class Diagnosed:
     _modules: Ints
     _content_weight: float
     _settings: Mapping[str, Any]
+    _model: "LazyModel"
+    _above: "Diagnosed | None"  # in a tree, the level above
 
     def _describer(self, above: Ints | None = None) -> Describer:
         raise NotImplementedError
@@ -184,27 +211,14 @@ class Diagnosed:
         return Structure(self._problem.weights, self._modules)
 
     @cached_property
-    def _likelihood(self) -> JointLikelihood:
-        """The model by which nodes are rated: that of the search, if it had one."""
-        weight = self._settings.get("content_weight", self._content_weight)
-        if not self._settings.get("attributes_as") and weight < FORCING_WEIGHT:
-            weight = float(weight > 0)
-        likelihood = self._problem.search_likelihood(weight)
-        if likelihood.batches is not None:
-            return likelihood.in_batches(likelihood.batches, self._modules)
-        as_prior = self._settings.get("attributes_as") == "prior"
-        return replace(likelihood, as_prior=as_prior).share_cache(likelihood)
-
-    @cached_property
     def _posterior(self) -> Posterior:
-        return posterior(self._likelihood, self._modules)
+        """In a tree, the probabilities are those within each node's parent."""
+        parents = self._above and self._above._modules
+        return posterior(self._model.value, self._modules, parents)
 
     @cached_property
     def _runners_up(self) -> tuple[Ints, Any]:
-        """Each node's next likeliest community, or −1, and its probability."""
-        found = self._posterior
-        cells = np.arange(len(self._modules)), found.runners_up
-        return found.candidates[cells], found.probabilities[cells]
+        return runners_up(self._posterior)
 
     @cached_property
     def _explainer(self) -> tuple[Describer, Values]:
@@ -255,7 +269,7 @@ class Diagnosed:
             "runner_up": require("pandas", "table").arrays.IntegerArray(
                 rivals, rivals < 0
             ),
-            "surprise": self._posterior.surprise,
+            "surprise": surprise(self._posterior, self._model.value.likelihood),
         }
 
     def _drivers(self) -> list[tuple[Hashable, float]]:

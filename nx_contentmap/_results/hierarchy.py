@@ -17,12 +17,14 @@ from .._display.report.subject import Subject
 from .._display.text import tree_text
 from .._inputs.problem import Problem
 from .._objectives.multilevel import tree_bits
+from .._search.model import Model
 from .._support import checks
 from .._support.arrays import Ints, per_group
 from .._support.errors import NotAPartition, one_warning
 from .._support.extras import require
 from .content_map import ContentMap
 from .describing import nested_cards, summary_frame
+from .diagnostics import LazyModel
 from .explain import FieldSummary
 from .frozen import FrozenDict, Immutable
 from .kept import Kept, labels_by_level
@@ -64,11 +66,16 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
         content_weight: float,
         settings: Mapping[str, Any] | None = None,
         kept: Sequence[Kept] = (),
+        *,
+        model: Model | LazyModel | None = None,
     ) -> None:
-        maps = (
-            ContentMap(problem, modules, content_weight, settings, own)
-            for modules, own in zip_longest(levels, kept)
-        )
+        maps: list[ContentMap] = []
+        for modules, own in zip_longest(levels, kept):
+            above = maps[-1] if maps else None
+            found = problem, modules, content_weight, settings, own
+            maps.append(
+                ContentMap(*found, model=above._model if above else model, above=above)
+            )
         vars(self).update(_levels=tuple(maps))
 
     def __len__(self) -> int:
@@ -244,7 +251,14 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
             for level, own in zip(self, by_level, strict=True)
         ]
         weight = self[0].content_weight
-        return Hierarchy(self._problem, self._modules, weight, self.settings, kept)
+        return Hierarchy(
+            self._problem,
+            self._modules,
+            weight,
+            self.settings,
+            kept,
+            model=self[0]._model,
+        )
 
     def match(self, previous: Any) -> dict[Any, tuple[Any, ...]]:
         """Return each node's path under the numbers of an earlier tree.

@@ -4,24 +4,59 @@ import numpy as np
 
 from .._engine.constraints import FREE, Constraints
 from .._engine.merging import Merger
-from .._objectives.likelihood import JointLikelihood
+from .._objectives.links import LinkStatistics
 from .._objectives.planted import usual_fit
-from .._support.arrays import Ints, label_count, renumber
+from .._support.arrays import (
+    Ints,
+    entry_rows,
+    keep_entries,
+    label_count,
+    largest_per_row,
+    members,
+    per_group,
+    renumber,
+)
 from .count.refine import settled
+from .model import Model
 from .plain.recursive import ONE_ROUND, improve
 
 # With this part of the nodes fixed, their labels set the scale of the communities.
 SETS_THE_SCALE = 0.2
 
 
+def filled(graph: LinkStatistics, labels: Ints, parents: Ints) -> Ints:
+    """Give each free node the module in its parent that it has most weight to.
+
+    Those that no three steps lead to get the largest, or a new one if there is none.
+    """
+    labels, count = labels.copy(), label_count(labels)
+    for _ in range(3):
+        if not len(free := np.flatnonzero(labels == FREE)):
+            return renumber(labels)
+        links = graph.links[free]
+        is_near = parents[links.indices] == parents[free][entry_rows(links)]
+        links = keep_entries(links, is_near & (labels[links.indices] != FREE))
+        heard = links @ members(labels + 1, count + 1, links.dtype).T.tocsr()
+        labels[free[np.diff(heard.indptr) > 0]] = (
+            heard.indices[largest_per_row(heard)] - 1
+        )
+    known = labels != FREE
+    sizes, homes = np.bincount(labels[known]), per_group(parents[known], labels[known])
+    largest = count + np.arange(label_count(parents))
+    order = sizes.argsort(kind="stable")[np.count_nonzero(sizes == 0) :]
+    largest[homes[order]] = order
+    return renumber(np.where(known, labels, largest[parents]))
+
+
 def place_new_nodes(
-    likelihood: JointLikelihood, constraints: Constraints, rng: np.random.Generator
+    model: Model, constraints: Constraints, rng: np.random.Generator
 ) -> Ints:
     """Join each free node to a fixed community, unless several form a real group.
 
     The block model is fitted to the number of the fixed communities, so new ones form
     at the same scale.
     """
+    likelihood = model.likelihood
     labels = constraints.labels(likelihood.size)
     is_old, count = labels != FREE, label_count(labels)
     modules = renumber(np.where(is_old, labels, count + np.arange(len(labels))))

@@ -15,7 +15,7 @@ from .._support.arrays import Ints, label_count
 from .._support.log import log
 from .choice import Choice
 from .count.choose import choose_grouping
-from .count.embedder import Embedder
+from .model import Model
 from .preparing import prepared
 from .searches import Task
 from .trials import Trials, run_trials
@@ -47,20 +47,36 @@ def find_modules(
     log.info("Search: %s, on %d nodes.", choice.search, problem.network.size)
     tasks = [_task(problem, choice, constraints, weight) for weight in content_weights]
     if auto and problem.network.size:
-        richest = max(tasks, key=lambda task: task.objective.content_weight)
-        grouping = choose_grouping(richest.embedder)
-        count = constraints.nearest_count(problem.network.links, grouping.count)
-        counted = replace(constraints, count=count)
-        tasks = [replace(t, constraints=counted, grouping=grouping) for t in tasks]
+        # All weights get the same count, so that their results can be compared.
+        richest = _with_count(
+            max(tasks, key=lambda task: task.objective.content_weight)
+        )
+        tasks = [
+            richest
+            if task.model is richest.model
+            else replace(task, constraints=richest.constraints)
+            for task in tasks
+        ]
     try:
         found = run_trials(choice.search, tasks, start, trials)
     except Unmet:
         if not auto:
             raise
-        tasks = [replace(task, constraints=constraints) for task in tasks]
+        tasks = [
+            replace(t, constraints=constraints, grouping=richest.grouping)
+            for t in tasks
+        ]
         found = run_trials("nearest_count", tasks, start, trials)
     log.info("Found %s communities.", ", ".join(str(label_count(m)) for m in found))
     return list(map(Found, found, tasks))
+
+
+def _with_count(task: Task) -> Task:
+    grouping, constraints = choose_grouping(task.model), task.constraints
+    count = constraints.nearest_count(task.objective.links.links, grouping.count)
+    return replace(
+        task, constraints=replace(constraints, count=count), grouping=grouping
+    )
 
 
 def _task(
@@ -73,11 +89,11 @@ def _task(
         objective = ContentMapObjective(links, weight, problem.content)
         if not has_count:
             return Task(objective, constraints)
-        embedder = Embedder(problem.search_likelihood(float(factor > 0)))
-        return Task(objective, constraints, embedder)
-    embedder = prepared(problem.search_likelihood(factor))
+        model = Model.of(problem.search_likelihood(float(factor > 0)))
+        return Task(objective, constraints, model)
+    model = prepared(problem.search_likelihood(factor))
     kind = LikelihoodObjective if has_count else RegularizedObjective
-    return Task(kind(links, weight, embedder.likelihood), constraints, embedder)
+    return Task(kind(links, weight, model.likelihood), constraints, model)
 
 
 def _weight_for_count(problem: Problem) -> float:

@@ -1,45 +1,44 @@
-"""The probability of each node's module, given modules that a search has found.
+"""The probability of each node's module, given the modules of the others.
 
-This is belief propagation, as in `count.propagation`, with two differences. A node
-chooses among a few candidates, so that the cost does not grow with the number of
-modules. And only a few sweeps are made, since the modules are to be rated, not changed.
+A search ends by moving nodes to their likeliest module, and a result explains itself
+by the same probabilities. In a tree, a node chooses among the children of its parent.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
-from .._engine.partition import Partition
+from .._engine.constraints import FREE, Constraints
 from .._models.prior import calibrated
-from .._objectives.likelihood import JointLikelihood
 from .._objectives.planted import BlockFit
 from .._support.arrays import (
+    Bools,
     Floats,
     Ints,
     Sparse,
-    blocks,
-    csr,
     entry_rows,
+    is_inside,
+    keep_entries,
     label_count,
     members,
+    per_group,
     rank_in_run,
     ratio,
+    renumber,
     row_sums,
     sum_by_label,
     with_data,
 )
-from .._support.linear import softmax
-from .count.refine import fits_a_table
+from .._support.linear import row_maxima, softmax
+from .count.refine import fits_a_table, mean_field
+from .model import Model
+from .propagation import RATING, can_propagate, propagate
 
 _CANDIDATES = 5  # modules for each node, its own included
-_SWEEPS = 6
-_RULED_OUT = 1e-3  # a probability
-_CERTAIN = 12  # nats; no echo along the links makes up so large a lead
-_SOFTENING = 0.2  # of each node's starting belief is spread over its candidates
-_NEVER = np.float32(-1e9)  # the score of a place that holds no candidate
-_EXPONENTS = -8, 15  # of a link's factor; single precision holds no more
-_PAIRS = 1 << 16  # of a node and a module, whose attributes are scored at a time
+_FEW = 16  # modules; messages about more cost much, and change little
+_CERTAIN = 8  # nats; where the links lead by so much, the values are not looked up
+_ROUNDS = 10  # of moves; each is followed by a new fit
+_SETTLED = 0.007  # of the nodes; once fewer had a far likelier module, hardly any has
 
 
 class Posterior(NamedTuple):
@@ -47,208 +46,147 @@ class Posterior(NamedTuple):
 
     candidates: Ints  # −1 where a node has fewer
     probabilities: Floats
-    surprise: Floats  # for each node: bits by which its values go against its links
-    runners_up: Ints  # for each node: the column of its next likeliest module
+    by_links: Floats  # the probabilities without the node's own values
 
 
-def posterior(likelihood: JointLikelihood, modules: Ints) -> Posterior:
-    count, size = label_count(modules), len(modules)
-    if count < 2:
-        candidates = np.column_stack([modules, np.full(size, -1)])
-        return Posterior(candidates, np.eye(2)[modules], np.zeros(size), 1 + modules)
-    choose = _among_all if fits_a_table(likelihood, count) else _among_linked
-    candidates, by_content, best = choose(likelihood, modules)
-    sizes = np.log(np.bincount(modules)).astype(np.float32)[candidates]
-    prior = np.where(candidates < 0, _NEVER, sizes)
-    weights = _weights_to(likelihood.signed, modules, candidates)
-    if likelihood.links.nnz:
-        by_links, beliefs = _propagate(
-            likelihood, candidates, weights, prior, by_content
-        )
+def posterior(model: Model, modules: Ints, parents: Ints | None = None) -> Posterior:
+    likelihood, graph, count = model.likelihood, model.graph, label_count(modules)
+    if parents is not None or count < 2 or not fits_a_table(likelihood, count):
+        return _among_near(model, modules, 0 * modules if parents is None else parents)
+    # Messages along the links know one rate inside modules, and one between them.
+    if likelihood.role == "observations" or not (graph.is_plain or likelihood.role):
+        table, by_links = mean_field(model, modules, count)
+    elif count <= _FEW and can_propagate(likelihood, count):
+        free = np.full(len(modules), FREE)
+        table, by_links, _ = propagate(likelihood, modules, count, free, RATING)
     else:
-        by_links, beliefs = softmax(prior), softmax(prior + by_content)
-    # The values of one text are not independent, so a long one is not more surprising.
-    scale = np.sqrt(
-        np.maximum(sum(f.lengths for f in likelihood.fields), 1) + np.zeros(size)
-    )
-    misfit = (by_content - best[:, None]) / scale[:, None]
-    surprise = -special.logsumexp(misfit + np.log(by_links + 1e-30), axis=1) / np.log(2)
-    # Among rivals that are all but ruled out, the one with the most links says most.
-    rivals = beliefs + _RULED_OUT * ratio(weights, np.abs(weights).sum(axis=1)[:, None])
-    runners_up = 1 + np.where(candidates < 0, -1, rivals)[:, 1:].argmax(axis=1)
-    return Posterior(
-        candidates, beliefs, np.where(surprise > 1e-5, surprise, 0), runners_up
-    )
-
-
-def _among_all(
-    likelihood: JointLikelihood, modules: Ints
-) -> tuple[Ints, Floats, Floats]:
-    """Return the candidates, the attributes' scores in those, and the best score."""
-    count, nodes = label_count(modules), np.arange(len(modules))
-    by_content = likelihood.content_scores(modules, count)
-    scores = likelihood.link_scores(modules, count)(np.eye(count, dtype="f4")[modules])
-    scores += by_content
+        return _among_near(model, modules, 0 * modules)
+    nodes, rivals = np.arange(len(modules)), min(_CANDIDATES, count) - 1
+    scores = table + np.float32(1e-9) * by_links
     scores[nodes, modules] = -np.inf
-    rivals = min(_CANDIDATES, count) - 1
     others = np.argpartition(-scores, rivals - 1, axis=1)[:, :rivals]
-    candidates = np.column_stack([modules, others])
-    return candidates, by_content[nodes[:, None], candidates], by_content.max(axis=1)
+    cells = nodes[:, None], np.column_stack([modules, others])
+    shares = table[cells] / table[cells].sum(axis=1, keepdims=True)
+    return Posterior(cells[1], shares, by_links[cells])
 
 
-def _among_linked(
-    likelihood: JointLikelihood, modules: Ints
-) -> tuple[Ints, Floats, Floats]:
-    """The same, among the modules to which a node has the heaviest links."""
-    count, size = label_count(modules), len(modules)
-    heard = likelihood.links @ members(modules, count).T.tocsr()
+def _among_near(model: Model, modules: Ints, parents: Ints) -> Posterior:
+    """Rate a few modules for each node, with chance reckoned inside its parent."""
+    likelihood, graph, sizes = model.likelihood, model.graph, np.bincount(modules)
+    links = keep_entries(graph.signed, is_inside(graph.signed, parents))
+    heard = links @ members(modules, len(sizes), links.dtype).T.tocsr()
+    is_linked = np.diff(graph.links.indptr) > 0
+    candidates = _candidates(
+        heard, modules, parents, likelihood.has_content | is_linked
+    )
+    rows, weights = entry_rows(heard), np.zeros(candidates.shape)
+    entries, places = np.nonzero(candidates[rows] == heard.indices[:, None])
+    weights[rows[entries], places] = heard.data[entries]
+
+    degrees = row_sums(with_data(links, np.maximum(links.data, 0)))
+    totals = sum_by_label(parents, degrees)
+    parts = ratio(degrees, totals[parents])
+    volumes = sum_by_label(modules, parts)
+    chance = sum_by_label(per_group(parents, modules), volumes**2)
+    # All parents share one excess of links inside, since a small one could not show it.
+    inside = np.maximum(weights[:, 0], 0).sum()
+    excess = ratio(inside - chance @ totals, (1 - chance) @ totals)
+    fit = BlockFit(chance + excess * (1 - chance), chance)
+    within, between = (rate[parents, None] for rate in fit.densities())
+    others = volumes[candidates] - parts[:, None] * (candidates == modules[:, None])
+    scores = np.log(within / between) * weights
+    scores -= (within - between) * degrees[:, None] * others
+    # Links in a clique repeat each other, and would make every member certain.
+    scores *= (
+        ratio(2 * graph.link_count, graph.links.sum()) * graph.whole.redundancy**-0.5
+    )
+    scores = np.where(candidates < 0, -1e9, scores + np.log(sizes)[candidates])
+    # Only a node without any link can stand alone.
+    scores[(sizes[modules] == 1) & is_linked & (candidates[:, 1] >= 0), 0] = -1e9
+    by_links = softmax(scores.astype(np.float32))
+    unsure = np.flatnonzero(row_maxima(by_links)[:, 0] < 1 - np.exp(-_CERTAIN))
+    if likelihood.fields and len(unsure):
+        content = (
+            likelihood.candidate_scores(modules, candidates, unsure) / likelihood.weight
+        )
+        if likelihood.as_prior:  # a lone node's values are those of its parent at large
+            alone = sizes[modules[unsure]] == 1
+            content[alone, :1] = (
+                likelihood.candidate_scores(parents, parents[:, None], unsure[alone])
+                / likelihood.weight
+            )
+        # Where the links are silent, they cannot say how far to trust the values.
+        tempered = calibrated(content, by_links[unsure])
+        scores[unsure] += likelihood.weight * np.where(
+            degrees[unsure, None] > 0, tempered, content
+        )
+    return Posterior(candidates, softmax(scores).astype(np.float32), by_links)
+
+
+def _candidates(
+    heard: Sparse, modules: Ints, parents: Ints, is_observed: Bools
+) -> Ints:
+    """Return the modules that a node has most weight to, or else the largest ones."""
+    heard, sizes = keep_entries(heard, heard.data > 0), np.bincount(modules)
     rows = entry_rows(heard)
     others = np.flatnonzero(heard.indices != modules[rows])
     others = others[np.lexsort((-heard.data[others], rows[others]))]
     places = 1 + rank_in_run(rows[others])
     others, places = others[places < _CANDIDATES], places[places < _CANDIDATES]
-    candidates = np.full((size, _CANDIDATES), -1)
+    candidates = np.full((len(modules), _CANDIDATES), -1)
     candidates[:, 0], candidates[rows[others], places] = modules, heard.indices[others]
-    # In an empty module, values are scored by how common they are in the whole graph.
-    scored = np.column_stack([candidates, np.full(size, count)])
-    nodes, places = np.nonzero(scored >= 0)
-    scores = np.full(scored.shape, _NEVER)
-    scores[nodes, places] = content_nats(
-        likelihood, modules, nodes, scored[nodes, places]
-    )
-    best = scores.max(axis=1)
-    return (
-        candidates,
-        np.where(candidates < 0, 0, scores[:, :-1] - best[:, None]),
-        0 * best,
-    )
+
+    homes = per_group(parents, modules)
+    order = np.lexsort((-sizes, homes))
+    ranks = rank_in_run(homes[order])
+    largest = np.full((label_count(parents), _CANDIDATES), -1)
+    order, ranks = order[ranks < _CANDIDATES], ranks[ranks < _CANDIDATES]
+    largest[homes[order], ranks] = order
+    # A lone node with neither links nor values has no reason to join any.
+    is_linked = np.diff(heard.indptr) > 0
+    may_join = is_observed | (sizes[modules] > 1)
+    nodes = np.flatnonzero((candidates[:, 1] < 0) & may_join)
+    offered = largest[parents[nodes]]
+    is_past_own = (offered == modules[nodes, None]).cumsum(axis=1)[:, :-1] > 0
+    candidates[nodes, 1:] = np.where(is_past_own, offered[:, 1:], offered[:, :-1])
+    candidates[nodes[is_linked[nodes]], 2:] = -1  # one rival shows how sure it is
+    return candidates
 
 
-def fitted_partition(likelihood: JointLikelihood, modules: Ints) -> Partition:
-    """Return the modules under the likelihood, with room for an empty one.
+def likeliest(
+    model: Model,
+    modules: Ints,
+    constraints: Constraints,
+    parents: Ints | None = None,
+    margins: Floats | float = 0,
+) -> Ints:
+    """Move nodes to their likeliest module, as long as the constraints hold.
 
-    The last one is kept with the likelihood, since several figures need it in turn.
+    A node moves if another module is likelier by its margin, in nats.
     """
-    last: Partition | None = vars(likelihood).get("_last_partition")
-    if last is None or not np.array_equal(last.modules, modules):
-        last = Partition(likelihood.network(modules), modules, label_count(modules) + 1)
-        vars(likelihood)["_last_partition"] = last
-    return last
-
-
-def content_nats(
-    likelihood: JointLikelihood, modules: Ints, nodes: Ints, targets: Ints
-) -> Floats:
-    """Return the log likelihood of each node's values among its target's other members.
-
-    A target may be the first number that no module has.
-    """
-    nats = np.zeros(len(nodes))
-    if not likelihood.fields:
-        return nats
-    if codebooks := fitted_partition(likelihood, modules).codebooks:
-        for inside in (True, False):
-            pairs = np.flatnonzero((modules[nodes] == targets) == inside)
-            for block in blocks(np.ones(len(pairs), np.intp), _PAIRS):
-                some = pairs[block]
-                nats[some] = codebooks.bits(nodes[some], targets[some], inside=inside)
-    return -nats * likelihood.link_count * np.log(2)
-
-
-def _propagate(
-    likelihood: JointLikelihood,
-    candidates: Ints,
-    weights: Floats,
-    prior: Floats,
-    by_content: Floats,
-) -> tuple[Floats, Floats]:
-    """Return the probabilities by the links alone, and with the attributes."""
-    modules, count = candidates[:, 0], label_count(candidates[:, 0])
-    scale = np.float32(
-        2 * likelihood.link_count / likelihood.links.data.sum(dtype=float)
-    )
-    degrees = (row_sums(likelihood.links) * scale).astype(np.float32)[:, None]
-    parts, fit = (
-        degrees / degrees.sum(),
-        likelihood.whole.fits(modules)(np.arange(count)),
-    )
-    # Links in a clique repeat each other, and would make every member certain.
-    worth = np.float32(likelihood.whole.redundancy**-0.5)
-
-    def link_scores(weights: Floats, beliefs: Floats, fit: BlockFit) -> Floats:
-        """Score the weight to each candidate, against what chance would give."""
-        within, between = map(float, fit.densities())
-        volumes = sum_by_label(candidates.ravel() + 1, (parts * beliefs).ravel())[1:]
-        others = volumes.astype(np.float32)[candidates] - parts * beliefs
-        odds = float(np.log(within / between))
-        return prior + worth * (odds * weights - (within - between) * degrees * others)
-
-    beliefs = np.eye(candidates.shape[1], dtype=np.float32)[0 * modules]
-    weights = scale * weights
-    scores = link_scores(weights, beliefs, fit)
-    by_links = softmax(scores.copy())
-    tempered = calibrated(by_content, by_links)
-    scores += tempered
-    # Only the nodes in doubt pass messages. The others stay where they are.
-    unsure = np.flatnonzero(scores[:, 0] - scores[:, 1:].max(axis=1) < _CERTAIN)
-    links = likelihood.signed[unsure][:, unsure] * scale
-    links.sort_indices()
-    weights[unsure] -= _weights_to(links, modules[unsure], candidates[unsure])
-    rows, sources = entry_rows(links), _sources(links, candidates[unsure])
-    by_node = csr(
-        np.ones(links.nnz, "f4"), np.arange(links.nnz), links.indptr, links.nnz
-    )
-    beliefs[unsure] *= 1 - _SOFTENING
-    beliefs[unsure] += _SOFTENING * softmax(
-        np.where(candidates[unsure] < 0, _NEVER, np.float32(0))
-    )
-    told = np.append(
-        beliefs[unsure][rows], np.float32(0)
-    )  # the last is for no candidate
-    for sweep in range(_SWEEPS if len(unsure) else 0):
-        within, between = map(float, fit.densities())
-        exponents = np.clip(links.data * float(np.log(within / between)), *_EXPONENTS)
-        couplings, heard = np.expm1(exponents), told[sources]
-        factors = np.log1p(couplings[:, None] * heard) * worth
-        scores = link_scores(weights, beliefs, fit)[unsure] + by_node @ factors
-        by_links[unsure] = softmax(scores.copy())
-        if not sweep:
-            tempered = calibrated(by_content, by_links)
-        scores += tempered[unsure]
-        fresh = softmax(scores[rows] - factors)  # without what the neighbour has said
-        told[:-1] = (told[:-1] + fresh.ravel()) / 2
-        beliefs[unsure] = (beliefs[unsure] * bool(sweep) + softmax(scores)) / (
-            1 + bool(sweep)
-        )
-        same = np.minimum(np.einsum("ij,ij->i", fresh, heard), 1)
-        inside = np.maximum(links.data, 0) @ (
-            (1 + couplings) * same / (1 + couplings * same)
-        )
-        inside += np.vdot(np.maximum(weights, 0), beliefs)
-        fit = BlockFit(np.array(inside / degrees.sum()), fit.chance)
-    return by_links, beliefs
-
-
-def _weights_to(links: Sparse, modules: Ints, candidates: Ints) -> Floats:
-    """Return the weight of each node's links to the members of its candidates."""
-    theirs, degrees = modules.astype(np.int32)[links.indices], np.diff(links.indptr)
-    columns = [
-        row_sums(with_data(links, links.data * (column.repeat(degrees) == theirs)))
-        for column in candidates.astype(np.int32).T
-    ]
-    return np.column_stack(columns).astype(np.float32)
-
-
-def _sources(links: Sparse, candidates: Ints) -> Ints:
-    """For each link end and candidate, find what the neighbour says of that module.
-
-    The result indexes the flat table of link ends × candidates, or is −1.
-    """
-    neighbours, rows = links.indices, entry_rows(links)
-    width, ours = candidates.shape[1], candidates.astype(np.int32)[rows]
-    firsts = neighbours.argsort(kind="stable")[:, None] * width  # of the reverse link
-    sources = np.full(ours.shape, -1)
-    for place in range(width):
-        theirs = candidates[:, place].astype(np.int32)[neighbours][:, None]
-        np.copyto(sources, firsts + place, where=(ours == theirs) & (theirs >= 0))
-    return sources
+    nodes, links = np.arange(len(modules)), model.graph.links
+    odds = np.exp(np.where(constraints.labels(len(nodes)) == FREE, margins, np.inf))
+    rng = np.random.default_rng(0)
+    for turn in range(_ROUNDS):
+        candidates, beliefs, *_ = posterior(model, modules, parents)
+        best = beliefs.argmax(axis=1)
+        lead = beliefs[nodes, best] / (beliefs[:, 0] + 1e-30) / odds
+        # If all moved at once, nodes that belong together would swap places for ever.
+        takes_turn = rng.random(len(nodes)) < (0.7 if turn else 1)
+        moved = np.where((lead > 1) & takes_turn, candidates[nodes, best], modules)
+        if constraints.count:  # no module may be emptied
+            is_left = np.bincount(moved, minlength=label_count(modules)) == 0
+            moved = np.where(is_left[modules], modules, moved)
+        if not constraints.hold(links, moved := renumber(moved)):
+            break
+        if not turn and np.array_equal(moved, modules):
+            break
+        modules = moved
+        alone = np.bincount(modules, np.diff(links.indptr) > 0)[
+            np.bincount(modules) == 1
+        ].sum()
+        if np.mean(lead > 2) < _SETTLED and alone <= 3 * _SETTLED * label_count(
+            modules
+        ):
+            break
+    return modules

@@ -1,28 +1,26 @@
-"""What is settled before a search that uses the likelihood, alike for every seed.
-
-That is the weight of each kind of link, each batch's offset, and whether the attributes
-count as observations, like the links, or only as a prior.
-"""
+"""Building a call's model: the weights of kinds, offsets, and the fields' role."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from .._engine.constraints import FREE
+from .._engine.constraints import Constraints
 from .._inputs.kinds import Kind, refitted
 from .._inputs.problem import Problem
 from .._inputs.selection import FORCING_WEIGHT
 from .._objectives.likelihood import JointLikelihood, label_entropy
+from .._objectives.links import LinkStatistics
 from .._support.arrays import Floats, Ints, label_count, renumber
 from .._support.log import log
 from .count.choose import choose_grouping
-from .count.embedder import Embedder
-from .count.refine import mean_field_step
 from .count.starts import clustered
+from .model import Model
 from .plain.recursive import SIZEABLE
+from .posterior import likeliest
 
 _OFFSET_ROUNDS = 2  # the second one's groups are those of nearly the right offsets
+_SHORT_LIST = 100  # of tags; a longer one is a vocabulary
 _PROBE = 8  # clusters on which the attributes are tried; the count is not known yet
 _MOST_PROBED, _MOST_KINDS = 30, 4  # clusters, and kinds that are tried alone
 _CLEARLY = 1.05  # rough modules differ by less from one clustering to the next
@@ -46,52 +44,64 @@ def with_kinds_refitted(
     count = min(max(wanted, 2), _MOST_PROBED) if isinstance(wanted, int) else _PROBE
 
     def gain(modules: Ints) -> float:  # a kind may not tell two of the modules apart
-        links = (k.information(modules) / k.redundancy for k in likelihood.layers)
+        links = (k.information(modules) / k.redundancy for k in likelihood.graph.layers)
         return sum(links) + likelihood.parts(modules).content
 
     def rough_modules(some: Sequence[Kind]) -> Ints:
-        links = JointLikelihood([layer for kind in some for layer in kind.layers()])
-        links, rng = links.with_fields(likelihood.fields), np.random.default_rng(0)
-        free = np.full(links.size, FREE)
-        found = (
-            mean_field_step(links, points, clustered(points, count, rng), count, free)
-            for points in Embedder(links).embeddings(count)
+        links = JointLikelihood(
+            LinkStatistics([k for kind in some for k in kind.layers()])
         )
-        return max(map(renumber, found), key=gain)
+        links, rng = links.with_fields(likelihood.fields), np.random.default_rng(0)
+        model = Model.of(links)
+        starts = (renumber(clustered(p, count, rng)) for p in model.embeddings(count))
+        return likeliest(model, max(starts, key=gain), Constraints())
 
     heaviest = sorted(kinds, key=lambda kind: -kind.share)[:_MOST_KINDS]
     before, alone = rough_modules(kinds), [rough_modules([kind]) for kind in heaviest]
     kinds = refitted(kinds, max(before, *alone, key=gain))
     is_better = gain(rough_modules(kinds)) > _CLEARLY * gain(before)
-    return replace(problem, kinds=kinds) if is_better else problem
+    return replace(problem, kinds=kinds, known=None) if is_better else problem
 
 
-def prepared(likelihood: JointLikelihood) -> Embedder:
-    """Return the embedder of the likelihood that the search is to maximise."""
-    embedder, batches = Embedder(likelihood), likelihood.batches
+def prepared(likelihood: JointLikelihood) -> Model:
+    """Fit the batches' offsets, or else decide whether the fields are only a prior."""
+    model, batches = Model.of(likelihood), likelihood.batches
     if not likelihood.fields:
-        return embedder
+        return model
     if batches is not None:
         # A batch's mean holds its mix of groups too, so taking it out is only a start.
         for _ in range(_OFFSET_ROUNDS):
-            modules = choose_grouping(embedder).modules
-            embedder = Embedder(embedder.likelihood.in_batches(batches, modules))
-    elif not _may_lead(embedder):
-        embedder.likelihood = replace(likelihood, as_prior=True).share_cache(likelihood)
-    log.info("The attributes count as %s.", embedder.likelihood.role)
-    return embedder
+            modules = choose_grouping(model).modules
+            model = Model.of(model.likelihood.in_batches(batches, modules))
+    elif not _may_lead(model):
+        model = replace(model, likelihood=replace(likelihood, as_prior=True))
+    log.info("The attributes count as %s.", model.likelihood.role)
+    return model
 
 
-def _may_lead(embedder: Embedder) -> bool:
+def _may_lead(model: Model) -> bool:
     """Words and embeddings may, unless they are weak and go against the links."""
-    likelihood = embedder.likelihood
-    if embedder.weight >= FORCING_WEIGHT:
+    likelihood = model.likelihood
+    if likelihood.weight >= FORCING_WEIGHT:
         return True
-    if not likelihood.links.nnz or likelihood.size < 2 * _PROBE:
+    if not likelihood.graph.links.nnz or likelihood.size < 2 * _PROBE:
         return True  # there is nothing, or too little, that a prior could be fitted on
     if all(field.is_column for field in likelihood.fields):
         return False
-    modules = _probe(embedder.by_content(_PROBE))
+    # A few tags from a short list can be cut into groups that they predict, too.
+    is_short = (
+        f.is_column or (f.width < _SHORT_LIST and f.lengths.mean() < 4)
+        for f in likelihood.fields
+    )
+    if all(is_short) and likelihood.size >= SIZEABLE and likelihood.graph.has_structure:
+        return False
+    # Two sides have no values in common, so the links lead wherever they can.
+    if (
+        model.content.leading_side is not None
+        and choose_grouping(model.links_alone).penalized_gain > 0
+    ):
+        return False
+    modules = _probe(model.by_content(_PROBE))
     each = np.arange(label_count(modules))
     rich = columns = 0.0
     for field in likelihood.fields:
@@ -101,13 +111,13 @@ def _may_lead(embedder: Embedder) -> bool:
         )
     if rich > label_entropy(np.bincount(modules, likelihood.has_content)):
         return True
-    kept = float(likelihood.whole.fits(modules)(each).gain)
+    kept = float(likelihood.graph.fit(modules).gain)
     # No modules gain more than log k a link, which often saves making the links' own.
     if rich < columns or kept > _KEPT * np.log(_PROBE):
         return rich >= columns
-    own = _probe(embedder.links_alone.by_content(_PROBE))
-    best = float(likelihood.whole.fits(own)(np.arange(label_count(own))).gain)
-    return kept > _KEPT * best or not likelihood.has_structure
+    own = _probe(model.links_alone.by_content(_PROBE))
+    best = float(likelihood.graph.fit(own).gain)
+    return kept > _KEPT * best or not likelihood.graph.has_structure
 
 
 def _probe(points: Floats) -> Ints:

@@ -8,32 +8,30 @@ from .._engine.constraints import Constraints, Unmet
 from .._objectives.objective import FEW_NODES, Objective
 from .._support.arrays import Ints
 from .count.choose import choose_grouping
-from .count.embedder import Embedder
-from .count.search import count_search
+from .count.search import count_search, refined
+from .model import Model
 from .plain.recursive import NEARLY_ALL, ONE_ROUND, improve, is_small, recursive_search
 
 _WITHIN_REACH = 1.0  # bits a link; refining rough topics gains less than this
 
 
 def regularized_search(
-    objective: Objective, embedder: Embedder, rng: np.random.Generator
+    objective: Objective, model: Model, rng: np.random.Generator
 ) -> Ints:
     """Improve the better of two starts: the links' fine modules, and a few topics.
 
     No sequence of small gains leads from either of them to the other.
     """
-    topics, starts = choose_grouping(embedder), []
+    topics, starts = choose_grouping(model), []
     if is_small(objective.links) or all(
-        f.fits_small_modules for f in embedder.likelihood.fields
+        f.fits_small_modules for f in model.likelihood.fields
     ):
         starts.append(recursive_search(objective.links, rng))
     if (
         not starts
         or objective.cost(topics.modules) < objective.cost(*starts) + _WITHIN_REACH
     ):
-        starts.append(
-            count_search(embedder, Constraints(topics.count), rng, topics, quick=True)
-        )
+        starts.append(refined(model, topics.modules, Constraints(topics.count), rng))
     if is_small(objective.links):
         return objective.best([improve(objective.network(s), s, rng) for s in starts])
     start = objective.best(starts)
@@ -41,7 +39,7 @@ def regularized_search(
 
 
 def without_collapse(
-    embedder: Embedder,
+    model: Model,
     modules: Ints,
     constraints: Constraints,
     rng: np.random.Generator,
@@ -50,15 +48,15 @@ def without_collapse(
 
     Where links are dense or weak, no modules shorten the code of a random walk.
     """
-    likelihood = embedder.likelihood
-    linked = modules[np.diff(likelihood.links.indptr) > 0]
+    likelihood = model.likelihood
+    linked = modules[np.diff(likelihood.graph.links.indptr) > 0]
     if len(linked) <= FEW_NODES or np.bincount(linked).max() < NEARLY_ALL * len(linked):
         return modules
-    grouping = choose_grouping(embedder)
+    grouping = choose_grouping(model)
     if grouping.penalized_gain <= max(likelihood.penalized_gain(modules), 0):
         return modules
-    count = constraints.nearest_count(likelihood.links, grouping.count)
+    count = constraints.nearest_count(likelihood.graph.links, grouping.count)
     try:
-        return count_search(embedder, replace(constraints, count=count), rng, grouping)
+        return count_search(model, replace(constraints, count=count), rng, grouping)
     except Unmet:
         return modules

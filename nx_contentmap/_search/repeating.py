@@ -15,8 +15,8 @@ from .._objectives.flow import flow_network
 from .._support.arrays import Ints, keep_entries
 from .choice import Options, choose_search
 from .plan import find_modules
-from .tree.plan import find_tree
-from .tree.updating import placed_tree
+from .preparing import prepared
+from .tree.plan import TreePlan, find_tree, tree_from
 from .trials import Trials
 
 DROPPED = (
@@ -36,6 +36,7 @@ def with_links_dropped(problem: Problem, rng: np.random.Generator) -> Problem:
         arcs=None if problem.arcs is None else weights,
         edges=None if problem.edges is None else weights,
         kinds=kinds if problem.kinds else (),
+        known=None,
     )
 
 
@@ -63,14 +64,15 @@ def _search(
     limits = Constraints(
         None, settings["min_size"], settings["max_size"], settings["connected"]
     )
-    if name == "fixed_tree":
-        assert problem.fixed is not None
-        likelihood = problem.search_likelihood(weight)
-        return placed_tree(likelihood, problem.fixed, np.random.default_rng(seed))
     if name.endswith("_tree"):
+        plan = TreePlan(
+            problem.network, prepared(problem.search_likelihood(weight)), limits
+        )
+        if problem.fixed is not None:
+            return tree_from(plan, problem.fixed, np.inf, np.random.default_rng(seed))
         counts: Any = list(count) if isinstance(count, tuple) else count
         counts = "auto" if settings["auto"] and count is not None else counts
-        return find_tree(problem, weight, counts, limits, trials)[0]
+        return find_tree(plan, counts, trials)[0]
     fixed = None if problem.fixed is None else problem.fixed[0]
     method: Any = name if name in ("bottom_up", "top_down") else "recursive"
     choice = choose_search(

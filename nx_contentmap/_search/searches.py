@@ -15,15 +15,14 @@ from .._engine.constraints import FREE, Constraints
 from .._engine.merging import Merger
 from .._engine.repair import enforce, enforce_and_settle
 from .._objectives.content import Content
-from .._objectives.likelihood import JointLikelihood
 from .._objectives.network import Network
 from .._objectives.objective import Objective
 from .._objectives.planted import usual_fit
 from .._support.arrays import Ints, label_count, renumber
 from .count.choose import Grouping
-from .count.embedder import Embedder
 from .count.refine import fits_a_table, settled
 from .count.search import count_search
+from .model import Model
 from .placing import SETS_THE_SCALE, place_new_nodes
 from .plain.bottom_up import bottom_up_search
 from .plain.recursive import NEARLY_ALL, constrained, recursive_search, resume
@@ -37,13 +36,13 @@ Generator: TypeAlias = np.random.Generator
 class Task:
     objective: Objective
     constraints: Constraints
-    embed: Embedder | None = None  # in the searches that use the likelihood
+    given: Model | None = None  # in the searches that use the likelihood
     grouping: Grouping | None = None  # from which "auto" took its count
 
     @property
-    def embedder(self) -> Embedder:
-        assert self.embed is not None
-        return self.embed
+    def model(self) -> Model:
+        assert self.given is not None
+        return self.given
 
 
 def _recursive(task: Task, start: Ints | None, rng: Generator) -> Ints:
@@ -64,35 +63,29 @@ def _top_down(task: Task, start: Ints | None, rng: Generator) -> Ints:
 
 
 def _regularized(task: Task, start: Ints | None, rng: Generator) -> Ints:
-    objective, embedder = task.objective, task.embedder
-    if not embedder.likelihood.fields:
+    objective, model = task.objective, task.model
+    if not model.likelihood.fields:
         modules = _recursive(task, start, rng)
     elif start is None:
-        modules = _constrained(task, regularized_search(objective, embedder, rng), rng)
+        modules = _constrained(task, regularized_search(objective, model, rng), rng)
     else:
         start = completed(start)
         modules = _constrained(task, resume(objective.network(start), start, rng), rng)
-    return without_collapse(embedder, modules, task.constraints, rng)
+    return without_collapse(model, modules, task.constraints, rng)
 
 
 def _fixed(task: Task, start: Ints | None, rng: Generator) -> Ints:
-    likelihood = task.embedder.likelihood
+    likelihood = task.model.likelihood
     if np.mean(task.constraints.labels(likelihood.size) != FREE) < SETS_THE_SCALE:
         return _regularized(task, start, rng)
-    return place_new_nodes(likelihood, task.constraints, rng)
+    return place_new_nodes(task.model, task.constraints, rng)
 
 
 def _count(task: Task, start: Ints | None, rng: Generator) -> Ints:
-    likelihood, constraints = task.embedder.likelihood, task.constraints
+    """A start is brought to the count, and nodes move while the likelihood rises."""
+    likelihood, constraints = task.model.likelihood, task.constraints
     if start is None:
-        return count_search(task.embedder, constraints, rng, task.grouping)
-    return count_search_from(likelihood, start, constraints, rng)
-
-
-def count_search_from(
-    likelihood: JointLikelihood, start: Ints, constraints: Constraints, rng: Generator
-) -> Ints:
-    """Bring a start to the count, and move single nodes while the likelihood rises."""
+        return count_search(task.model, constraints, rng, task.grouping)
     fit, connected = usual_fit(constraints.count or 1), constraints.connected
     network = likelihood.network(completed(start), fit, connected=connected)
     modules = _fitted(start, network, network.content, constraints, rng)
@@ -101,14 +94,14 @@ def count_search_from(
 
 def _plain_count(task: Task, start: Ints | None, rng: Generator) -> Ints:
     """Move nodes under the Content Map Equation, from the modules of `_count`."""
-    embedder, constraints = task.embedder, task.constraints
-    likelihood, network = embedder.likelihood, task.objective.network()
+    model, constraints = task.model, task.constraints
+    likelihood, network = model.likelihood, task.objective.network()
     content = task.objective.raw_content(network)
     if start is not None:
         starts = [_fitted(start, network, content, constraints, rng)]
     else:
-        alone = [embedder.links_alone] if likelihood.fields else []
-        starts = [count_search(each, constraints, rng) for each in [embedder, *alone]]
+        alone = [model.links_alone] if likelihood.fields else []
+        starts = [count_search(each, constraints, rng) for each in [model, *alone]]
     anywhere = fits_a_table(likelihood, constraints.count or 1)
     found = [
         enforce_and_settle(network, content, each, constraints, rng, anywhere=anywhere)

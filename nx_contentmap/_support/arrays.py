@@ -341,6 +341,13 @@ def cut_by(modules: Ints, parts: Ints) -> Ints:
     return groups
 
 
+def node_lists(groups: Ints, chosen: Bools) -> list[Ints]:
+    """Return the chosen nodes of each group that has any."""
+    nodes = np.flatnonzero(chosen)
+    nodes = nodes[groups[nodes].argsort(kind="stable")]
+    return [*np.split(nodes, np.flatnonzero(run_starts(groups[nodes])))[1:]]
+
+
 def largest_first(modules: Ints) -> Ints:
     """Number modules by falling size, and then by their first node."""
     firsts = np.full(label_count(modules), len(modules))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .arrays import Floats, Ints, members, renumber
+from .arrays import Floats, Ints, components, members, rank_in_run, renumber, run_starts
 from .linear import Rows
 from .threads import threaded
 
@@ -13,6 +13,7 @@ _STEPS = 30  # a guard: `_SETTLED` nearly always ends the iteration sooner
 _SETTLED = 1e-4  # the relative gain at which to stop
 _FEW_CELLS = 1 << 16  # up to here, a dense product is quicker than making a sparse one
 _NARROW = 64  # columns; a copy of so few is small, and quicker to multiply by
+_WARD_BLOCK = 512  # clusters that are all compared with each other
 _CELLS = 1 << 18  # distances at a time, so that they stay in the cache
 
 
@@ -78,6 +79,69 @@ def join_by_ward(centres: Floats, sizes: Floats | Ints) -> tuple[list[Ints], Flo
         sizes[kept] = total
         steps.append(owners := np.where(owners == gone, kept, owners))
     return steps[::-1], np.array(prices[::-1])
+
+
+class Joins(NamedTuple):
+    """Pairs of clusters that were joined, the cheapest first."""
+
+    size: int  # of clusters, before any join
+    pairs: Ints  # two rows, with a member of either cluster
+    costs: Floats
+
+    def cut(self, count: int) -> Ints:
+        """Return each cluster's group when so many are left."""
+        ends = self.pairs[:, : self.size - count]
+        made = sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), (self.size,) * 2)
+        return components(made + made.T)
+
+
+def ward_within(centres: Floats, sizes: Ints, homes: Ints) -> Joins:
+    """Join clusters by Ward's rule until each of their `homes` has one left.
+
+    Each round joins all pairs that are each other's nearest. In a home with very many
+    clusters, only those that lie in one block along a coordinate are compared.
+    """
+    names, weights = np.arange(len(sizes)), sizes.astype(np.float32)
+    pairs, costs, floors = (
+        [np.empty((2, 0), np.intp)],
+        [np.empty(0)],
+        np.zeros(len(sizes)),
+    )
+    while len(names := names[np.bincount(homes[names])[homes[names]] > 1]):
+        along = centres[names, len(pairs) % centres.shape[1]]
+        names = names[np.lexsort((along, homes[names]))]
+        partners, least = np.arange(len(names)), np.zeros(len(names))
+        firsts = np.arange(len(names)) - rank_in_run(homes[names]) % _WARD_BLOCK
+        starts = np.flatnonzero(run_starts(firsts // (_WARD_BLOCK // 4)))
+        for start, stop in zip(starts, [*starts[1:], len(names)], strict=True):
+            own = names[start:stop]
+            table = squared_distances(centres[own], centres[own])
+            # Pairs of equal cost would all wait for the first of them.
+            table = (table + table.T) / 2 + np.float32(1e-6) * np.log1p(
+                np.bitwise_xor.outer(own, own), dtype="f4"
+            )
+            table /= np.add.outer(1 / weights[own], 1 / weights[own])
+            table[homes[own, None] != homes[own]] = np.inf
+            np.fill_diagonal(table, np.inf)
+            partners[start:stop], least[start:stop] = (
+                start + table.argmin(axis=1),
+                table.min(axis=1),
+            )
+        places = np.arange(len(names))
+        places = places[
+            (partners[partners] == places) & (places < partners) & (least < np.inf)
+        ]
+        kept, gone = names[places], names[partners[places]]
+        share = (weights[gone] / (weights[kept] + weights[gone]))[:, None]
+        centres[kept] += share * (centres[gone] - centres[kept])
+        weights[kept] += weights[gone]
+        # No join may come before those that made its clusters.
+        floors[kept] = np.maximum(least[places], np.maximum(floors[kept], floors[gone]))
+        pairs.append(np.array([kept, gone]))
+        costs.append(floors[kept])
+        names = np.delete(names, partners[places])
+    order = np.concatenate(costs).argsort(kind="stable")
+    return Joins(len(sizes), np.hstack(pairs)[:, order], np.concatenate(costs)[order])
 
 
 def by_joining(points: Floats, count: int, rng: np.random.Generator) -> Clusters:

@@ -13,9 +13,9 @@ from nx_contentmap._engine.constraints import FREE, Constraints
 from nx_contentmap._models import dirichlet
 from nx_contentmap._models.gaussian import GaussianModel
 from nx_contentmap._search.count.choose import choose_grouping
-from nx_contentmap._search.count.embedder import Embedder
 from nx_contentmap._search.count.refine import mean_field_step, recluster
 from nx_contentmap._search.count.starts import clustered, merged, with_pins
+from nx_contentmap._search.model import Model
 from nx_contentmap._support.kmeans import centres_of, join_by_ward, nearest
 
 from ..benchmarks import datasets
@@ -66,13 +66,13 @@ def test_smoothed_points_are_nearer_their_groups_than_the_raw_ones():
     def mistakes(points):
         return np.mean(nearest(points, centres_of(points, TRUTH, 5)) != TRUTH)
 
-    view = Embedder(evidence_of(LINKS, CONTENT["points"])).embeddings(5)[0]
+    view = Model.of(evidence_of(LINKS, CONTENT["points"])).embeddings(5)[0]
     assert mistakes(view) < mistakes(POINTS) / 2
 
 
 def test_the_links_get_a_view_only_where_the_content_has_too_few_dimensions():
     rich, poor = (
-        Embedder(evidence_of(LINKS, cm.Category(values)))
+        Model.of(evidence_of(LINKS, cm.Category(values)))
         for values in (TRUTH, TRUTH > 1)
     )
     assert rich.content_spans(5)
@@ -111,7 +111,7 @@ def test_merging_keeps_groups_apart_on_its_way_to_the_count():
 
 @pytest.mark.parametrize("kind", CONTENT)
 def test_each_refinement_mends_a_spoiled_partition_on_its_own(kind):
-    embedding, start = Embedder(evidence_of(LINKS, CONTENT[kind])), spoiled(0.4)
+    embedding, start = Model.of(evidence_of(LINKS, CONTENT[kind])), spoiled(0.4)
     blind = np.zeros((600, 1), np.float32)  # points that say nothing
     liked = recluster(embedding, blind, start, 5, UNPINNED)
     moved = mean_field_step(embedding.likelihood, blind, start, 5, UNPINNED)
@@ -125,20 +125,20 @@ def test_each_refinement_mends_a_spoiled_partition_on_its_own(kind):
 def test_the_choice_finds_clear_groups(count, with_words):
     links, truth = blocks(count, 60, inside=12, between=3)
     likelihood = evidence_of(links, topic_words(truth) if with_words else None)
-    grouping = choose_grouping(Embedder(likelihood))
+    grouping = choose_grouping(Model.of(likelihood))
     assert (grouping.count, grouping.clear) == (count, True)
 
 
 def test_the_choice_gives_the_outer_groups_when_asked():
     links, words, _ = datasets.planted_tree(16, (12, 2, 0.5, 0.1))
-    embedding = Embedder(evidence_of(links, words))
+    embedding = Model.of(evidence_of(links, words))
     assert choose_grouping(embedding).count == 16
     assert choose_grouping(embedding, coarsest=True).count == 4
 
 
 def test_the_choice_finds_no_surplus_in_a_random_graph():
     upper = sparse.triu(sparse.random_array((800, 800), density=0.015, rng=0), 1) > 0
-    assert choose_grouping(Embedder(evidence_of(upper + upper.T))).penalized_gain < 0
+    assert choose_grouping(Model.of(evidence_of(upper + upper.T))).penalized_gain < 0
 
 
 def test_outliers_get_no_communities_of_their_own():

@@ -1,6 +1,7 @@
-"""Choosing a readable number of modules from the data alone.
+"""Choosing the number of modules from the data alone, and alike for every seed.
 
-Nothing here follows the user's seed, so every seed gets the same count.
+These rules are preferences, and no likelihood: by that alone, more modules nearly
+always fit better. docs/method.md gives the reason for each.
 """
 
 from collections.abc import Iterator
@@ -8,22 +9,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._engine.constraints import FREE
 from ..._objectives.likelihood import JointLikelihood, label_entropy
+from ..._objectives.network import Planted
 from ..._support.arrays import Floats, Ints, between, label_count, ratio, renumber
 from ..._support.kmeans import centres_of, join_by_ward
 from ..._support.log import log
-from .embedder import Embedder
-from .starts import clustered
+from ..model import Model
+from ..placing import filled
+from ..plain.recursive import improve
+from ..plain.steps import Tolerances
+from .starts import clustered, hinted
 
-# Groups are made of pieces: enough to choose from, and none of only a node or two.
-_PIECES, _NODES_PER_PIECE = 64, 3
+_PIECES = 64  # of three nodes or more, from which groups are joined
+_COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30)  # that are tried where groups blur
 _READABLE = 8  # groups; content that spans so many needs no other embedding
-_LADDER = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30)  # tried where groups blur
-_QUICK_LADDER = (2, 3, 4, 6, 8, 12, 20)
-# There, twice as many groups have to explain 2^0.4 times as much, or a third more.
+# Twice as many groups have to explain 2^0.4 times as much, or a third more. Links gain
+# less by chance than content does, and need half of that power.
 _PARSIMONY = 0.4
-_PAST_THE_PEAK = 0.85  # of the best score so far; more groups never recover from that
-_PLATEAU = 0.95  # of the highest modularity; counts within it suit the links alike
+PLATEAU = 0.95  # of the highest modularity; partitions within it suit the links alike
+# A hint's own groups need this part of the highest modularity; less where the groups
+# that reach it do not pay for their labels.
+_GOOD_HINT = 0.78, 0.6
+_LOUVAIN = Tolerances(1e-3, 1e-3, 2e-3)  # gains in modularity
 _GAP = 4  # chance seldom gives a larger jump in the cost of a join, times √count
 
 
@@ -36,8 +44,14 @@ class Grouping:
     entropy: float = 0.0  # of the labels, in nats
     modularity: float = 0.0
     in_links: bool = False  # the links alone show them, and chance could not
-    points: Floats | None = None  # the embedding that they were found in
-    clear: bool = False  # a gap sets this count apart from the others
+    clear: bool = False  # they stand out, and no other start at this count is needed
+
+    @classmethod
+    def of(cls, likelihood: JointLikelihood, modules: Ints) -> "Grouping":
+        modules = renumber(modules)
+        fit, gain = likelihood.graph.fit(modules), likelihood.gain(modules)
+        entropy = label_entropy(np.bincount(modules, likelihood.observed))
+        return cls(modules, gain, entropy, float(fit.inside - fit.chance), clear=True)
 
     @property
     def count(self) -> int:
@@ -47,71 +61,115 @@ class Grouping:
     def penalized_gain(self) -> float:
         return self.gain - self.entropy
 
-    def score(self, *, penalized: bool = True) -> float:
-        """Return the gain over a power of the count. Small modules count less."""
-        sizes = np.bincount(self.modules)
-        effective_count = np.exp(label_entropy(sizes) / len(self.modules))
-        nats = self.penalized_gain if penalized else self.gain
-        return float(nats / effective_count**_PARSIMONY)
+    def per_count(self, nats: float, power: float = _PARSIMONY) -> float:
+        """Return nats over a power of the count, in which small modules count less."""
+        spread = label_entropy(np.bincount(self.modules)) / len(self.modules)
+        return float(nats / np.exp(power * spread))
 
 
-def choose_grouping(
-    embedder: Embedder, *, coarsest: bool = False, quick: bool = False
-) -> Grouping:
-    """Return rough modules: the clear groups if there are any, or else readable ones.
+def choose_grouping(model: Model, *, coarsest: bool = False) -> Grouping:
+    """Return rough modules. Of nested clear groups, `coarsest` takes the outer."""
+    likelihood = model.likelihood
+    if likelihood.size < 4:
+        return Grouping(np.zeros(likelihood.size, np.intp))
+    has_links = bool(model.graph.links.nnz)
+    if likelihood.role != "observations" and has_links:
+        return _by_links(model)
+    found = _by_points(model, coarsest)
+    if found.count == _COUNTS[-1] and not found.clear and has_links:
+        # There may be more groups than the points can show.
+        return max(found, _by_links(model), key=lambda each: each.penalized_gain)
+    return found
 
-    Clear groups may lie inside each other. `coarsest` asks for the outer ones. `quick`
-    tries fewer counts, for when a later split can add what is missed.
-    """
-    likelihood = embedder.likelihood
-    embeddings = embedder.embeddings(_READABLE) if likelihood.size > 3 else []
-    has_few_dimensions = embeddings[1:] and not embedder.content_spans(_READABLE)
+
+def _by_links(model: Model) -> Grouping:
+    """Take a good hint's groups, or else some with about the highest modularity."""
+    louvain = _louvain(model, Planted(1, 1))
+    if hint := good_hint(model, louvain):
+        return hint
+    if louvain.penalized_gain <= 0:  # among few links, modularity also fits the noise
+        spectral = _by_points(model.links_alone, coarsest=False)
+        is_close = spectral.modularity > _GOOD_HINT[0] * louvain.modularity
+        return spectral if spectral.clear and is_close else louvain
+    # Modularity joins small groups, the more so the clearer they are. The resolution
+    # that fits its modules keeps them apart.
+    finer = _louvain(model, model.graph.fit(louvain.modules).prices())
+    loss = 1 - finer.modularity / louvain.modularity
+    found = [louvain, finer] if loss < (1 - PLATEAU) * louvain.modularity else [louvain]
+    return max(found, key=lambda each: each.per_count(each.gain, _PARSIMONY / 2))
+
+
+def good_hint(
+    model: Model, best: Grouping, count: int | None = None
+) -> Grouping | None:
+    """Return a category's groups, if they suit the links nearly as the `best` do."""
+    hints = [Grouping.of(model.likelihood, modules) for modules in hinted(model, count)]
+    hint = max(hints, key=lambda each: each.modularity, default=None)
+    least = _GOOD_HINT[best.penalized_gain <= 0] * best.modularity
+    return hint if hint and hint.modularity > least else None
+
+
+def _louvain(model: Model, prices: Planted) -> Grouping:
+    """Maximise modularity at the resolution of these prices. Dissolve tiny modules."""
+    network, rng = (
+        replace(model.graph.planted, planted=prices),
+        np.random.default_rng(0),
+    )
+    modules = improve(network, rng.permutation(network.size), rng, _LOUVAIN)
+    sizes = np.bincount(modules)[modules]
+    least = np.clip(np.sqrt(sizes @ network.flow) / 2, 2, sizes.max())
+    kept = np.where(sizes >= least, modules, FREE)
+    return Grouping.of(model.likelihood, filled(model.graph, kept, np.zeros_like(kept)))
+
+
+def _by_points(model: Model, coarsest: bool) -> Grouping:
+    """Take clear groups of the points if there are any, or else a readable number."""
+    likelihood, embeddings = model.likelihood, model.embeddings(_READABLE)
+    # A lattice offers any number of patches, and has no groups of its own.
     if (
-        has_few_dimensions
-        and not likelihood.as_prior
-        and likelihood.spectrum.is_lattice
+        embeddings[1:]
+        and not model.content_spans(_READABLE)
+        and model.graph.spectrum.is_lattice
     ):
         del embeddings[1:]
-    ladders = [list(_groupings(likelihood, points, quick)) for points in embeddings]
+    ladders = [list(_groupings(likelihood, points)) for points in embeddings]
     found = [grouping for ladder in ladders for grouping in ladder]
-    if not found:
-        return Grouping(np.zeros(likelihood.size, np.intp))
     log.info("Counts that were tried: %s.", sorted({g.count for g in found}))
-    paid = [grouping for grouping in found if grouping.penalized_gain > 0]
-    if not paid:  # then those with the most gain are the best guess
-        return max(found, key=lambda grouping: grouping.score(penalized=False))
-    blurred = max(paid, key=Grouping.score)
+    if not (paid := [g for g in found if g.penalized_gain > 0]):
+        whole = Grouping(np.zeros(likelihood.size, np.intp))
+        return max(found, key=lambda g: g.per_count(g.gain), default=whole)
+    blurred = _middle_of_the_best(paid)
     clear = [
         g for g in paid if g.clear and 2 * g.penalized_gain >= blurred.penalized_gain
     ]
     best = max(clear, key=lambda g: g.penalized_gain, default=blurred)
-    if not (coarsest and clear):
-        return _past_the_first_split(likelihood, best, paid)
-    nested = next(ladder for ladder in ladders if best in ladder)
-    # Joining groups by chance lowers the gain for each nat of the labels.
-    outer = next(
-        g for g in nested if g.clear and g.gain * best.entropy >= best.gain * g.entropy
-    )
-    return _outermost(likelihood, outer)
-
-
-def _past_the_first_split(
-    likelihood: JointLikelihood, first: Grouping, others: list[Grouping]
-) -> Grouping:
-    """Go on to finer groups, as long as the links show them and modularity rises."""
-    content_leads = likelihood.role == "observations"
-    finer = [g for g in others if g.in_links and g.count >= first.count]
-    if content_leads:
-        finer = [g for g in finer if g.penalized_gain > first.penalized_gain]
-    finer.append(first)
-    least = _PLATEAU * max(grouping.modularity for grouping in finer)
-    if (first.clear or content_leads) and (
-        first.modularity >= least
-        or (likelihood.fields and likelihood.spectrum.is_lattice)
-    ):
-        return first
+    if coarsest and clear:
+        nested = next(ladder for ladder in ladders if best in ladder)
+        # Joining groups by chance lowers the gain for each nat of the labels.
+        rate = best.gain / best.entropy if best.entropy else 0
+        outer = next(
+            (g for g in nested if g.clear and g.gain >= rate * g.entropy), best
+        )
+        return _outermost(likelihood, outer)
+    # Go on to finer groups, as long as the links show them and modularity rises.
+    finer = [g for g in paid if g.in_links and g.penalized_gain > best.penalized_gain]
+    least = PLATEAU * max(grouping.modularity for grouping in [best, *finer])
+    if best.modularity >= least or model.graph.spectrum.is_lattice:
+        return best
     plateau = [grouping for grouping in finer if grouping.modularity >= least]
-    return max(plateau, key=lambda g: (g.clear, g.penalized_gain), default=first)
+    return max(plateau, key=lambda g: (g.clear, g.penalized_gain), default=best)
+
+
+def _middle_of_the_best(found: list[Grouping]) -> Grouping:
+    """Where many counts score about alike, chance picks the best. Take their middle."""
+    best = {
+        grouping.count: grouping
+        for grouping in sorted(found, key=lambda g: g.per_count(g.penalized_gain))
+    }
+    scores = np.array([g.per_count(g.penalized_gain) for g in best.values()])
+    logs = np.log(list(best))
+    middle = np.average(logs, weights=(scores / scores.max()) ** 20)
+    return list(best.values())[int(np.abs(logs - middle).argmin())]
 
 
 def _outermost(likelihood: JointLikelihood, grouping: Grouping) -> Grouping:
@@ -123,53 +181,59 @@ def _outermost(likelihood: JointLikelihood, grouping: Grouping) -> Grouping:
     centres = [centres_of(field.rows(), modules, count) for field in likelihood.fields]
     if not centres:
         return grouping
-    outward = between(likelihood.links, modules, count).toarray() * (1 - np.eye(count))
+    outward = between(likelihood.graph.links, modules, count).toarray() * (
+        1 - np.eye(count)
+    )
     company = np.eye(count) + ratio(outward, outward.sum(axis=1, keepdims=True))
     choices = []
     for tables in (centres, [*centres, company]):
         scaled = [t / max(float(t.var(axis=0).sum()) ** 0.5, 1e-9) for t in tables]
         steps, costs = join_by_ward(np.hstack(scaled), np.ones(count))
-        gaps = [gap for gap in _gaps(costs) if 2 * gap <= count]  # or it is no level
-        choices.append(renumber(steps[min(gaps, default=count) - 1]))
-    outer = min(choices, key=label_count)[modules]
-    entropy = label_entropy(np.bincount(outer, likelihood.observed))
-    joined = replace(
-        grouping, modules=outer, gain=likelihood.gain(outer), entropy=entropy
-    )
+        levels = [gap for gap in gaps(costs) if 2 * gap <= count]
+        choices.append(renumber(steps[min(levels, default=count) - 1]))
+    joined = Grouping.of(likelihood, min(choices, key=label_count)[modules])
     return joined if joined.penalized_gain > 0 else grouping
 
 
-def _groupings(
-    likelihood: JointLikelihood, points: Floats, quick: bool
-) -> Iterator[Grouping]:
-    """Cut the points into pieces, join those step by step, and score some steps."""
-    most = int(np.clip(len(points) // _NODES_PER_PIECE, 2, _PIECES // (1 + quick)))
+def joined_pieces(points: Floats) -> tuple[Ints, list[Ints], list[int]]:
+    """Cut points into pieces, and join those two at a time.
+
+    Return each point's piece, each piece's group when 1, 2, … are left, and the counts
+    that a gap sets apart.
+    """
+    most = int(np.clip(len(points) // 3, 2, _PIECES))
     pieces = renumber(clustered(points, most, np.random.default_rng(0), quick=True))
     placed = np.bincount(pieces, points.any(axis=1))
     steps, costs = join_by_ward(centres_of(points, pieces, len(placed)), placed)
     # A gap shows only against the joins above it, and the last pieces have too few.
-    clear = [count for count in _gaps(costs) if count <= max(0.75 * most, 2)]
+    return (
+        pieces,
+        steps,
+        [count for count in gaps(costs) if count <= max(0.75 * most, 2)],
+    )
+
+
+def _groupings(likelihood: JointLikelihood, points: Floats) -> Iterator[Grouping]:
+    pieces, steps, clear = joined_pieces(points)
     gain, observed = likelihood.gains(pieces), np.bincount(pieces, likelihood.observed)
-    fits = likelihood.whole.fits(pieces)
-    best = highest = 0.0
-    is_over = False
-    for count in sorted({*(_QUICK_LADDER if quick else _LADDER), *clear}):
-        if count > len(steps) or (is_over and count not in clear):
+    fits = likelihood.graph.whole.fits(pieces)
+    # A random graph's cuts pay for their labels only if it is sparse, and never twice.
+    by_chance = min(1 + 2 * likelihood.size / likelihood.graph.link_count, 2)
+    best, is_over = 0.0, False
+    for count in sorted({*_COUNTS, *clear} & set(range(len(steps) + 1))):
+        if is_over and count not in clear:
             continue
         owners = renumber(steps[count - 1])
         entropy, fit = label_entropy(np.bincount(owners, observed)), fits(owners)
-        modularity = float(fit.inside - fit.chance)
-        # The cuts of a sparse random graph can pay for their labels, but not twice.
-        in_links = bool(fit.gain * likelihood.link_count > 2 * entropy)
-        figures = sum(gain(owners)), entropy, modularity, in_links
-        yield (grouping := Grouping(owners[pieces], *figures, points, count in clear))
-        best, highest = max(best, grouping.score()), max(highest, modularity)
-        is_rising = in_links and modularity >= _PLATEAU * highest
-        has_fallen = best > 0 and grouping.score() < _PAST_THE_PEAK * best
-        is_over = count >= _READABLE and has_fallen and not is_rising
+        in_links = bool(fit.gain * likelihood.graph.link_count > by_chance * entropy)
+        figures = sum(gain(owners)), entropy, float(fit.inside - fit.chance), in_links
+        yield (found := Grouping(owners[pieces], *figures, count in clear))
+        # More groups never recover from a fall of 15%, unless the links show them.
+        best = max(best, score := found.per_count(found.penalized_gain))
+        is_over = count >= _READABLE and score < 0.85 * best and not in_links
 
 
-def _gaps(costs: Floats) -> list[int]:
+def gaps(costs: Floats) -> list[int]:
     """Return the counts at which one more join would cost far more than the last."""
     counts = np.arange(2, len(costs) + 2)
     jumps = costs / (np.append(costs[1:], 0) + 1e-3 * costs.max(initial=0) + 1e-9)

@@ -1,160 +1,138 @@
-"""Exactly so many modules: the stages in their order."""
+"""Exactly so many modules: starts, their refinement, and the choice among them."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..._engine.constraints import Constraints
+from ..._engine.constraints import FREE, Constraints
 from ..._objectives.likelihood import JointLikelihood
-from ..._support.arrays import Ints, label_count, renumber
+from ..._support.arrays import Ints, renumber
 from ..._support.log import log
-from .choose import Grouping
-from .embedder import Embedder
-from .propagation import Posterior, can_propagate, propagate
-from .refine import fits_a_table, mean_field_step, recluster, settled
+from ..model import Model
+from ..posterior import likeliest
+from ..propagation import SEARCHING, can_propagate, propagate
+from .choose import PLATEAU, Grouping, good_hint
+from .refine import fits_a_table, mean_field, recluster, settled
 from .starts import clustered, merged, numbered_as, with_pins
 
-# From about here, modules are small enough for merging to do as well as clustering.
-_FEWEST_MERGED = 30
-_CLOSE = 0.1  # two likelihoods within this part of each other are a close call
+_MANY = 30  # groups; the points have too few dimensions to hold many more
 
 
 def count_search(
-    embedder: Embedder,
+    model: Model,
     constraints: Constraints,
     rng: np.random.Generator,
     grouping: Grouping | None = None,
-    *,
-    quick: bool = False,
 ) -> Ints:
-    """Return the modules with the highest likelihood that is found, at a given count.
+    """Return the best modules that are found, at the count of the constraints.
 
-    Parameters
-    ----------
-    embedder : the likelihood, and the nodes as points
-    constraints : what the modules have to meet; it has the count
-    grouping : rough modules from `choose_grouping`
-        If they have this count and are clear, they are the start, since k-means could
-        miss them.
-    quick : whether to refine `grouping` once, and try nothing else
-        The result may then have fewer modules.
+    If the `grouping` from `choose_grouping` has this count and is clear, it is the only
+    start, since k-means could miss its groups.
     """
-    likelihood, count = embedder.likelihood, constraints.count
+    likelihood, count = model.likelihood, constraints.count
     assert count is not None
     if count in (1, likelihood.size):
         return np.arange(likelihood.size) % count
-    if grouping and grouping.count != count:
-        grouping = None
-    search = _led_by_links if likelihood.role == "prior" else _by_clustering
-    return search(embedder, constraints, rng, grouping, quick)
+    pins = constraints.labels(likelihood.size)
+    if grouping and grouping.count == count and grouping.clear:
+        start = grouping.modules
+        if constraints.fixed is not None:
+            start = with_pins(model.by_content(count), start, count, pins)
+        # Where links are too few to pay for the labels, soft beliefs see more in them.
+        if grouping.penalized_gain <= 0 and likelihood.role == "prior":
+            soft = Grouping.of(
+                likelihood, _propagated(likelihood, [start], count, pins)
+            )
+            start = (
+                soft.modules
+                if soft.modularity > PLATEAU * grouping.modularity
+                else start
+            )
+        found = [start]
+    elif likelihood.role == "prior":
+        found = [_led_by_links(model, constraints, rng)]
+    elif not fits_a_table(likelihood, count):
+        return merged(likelihood, constraints, rng)
+    else:
+        found = [_from_points(model, count, pins, rng)]
+        if count >= _MANY and not grouping:
+            source = model if constraints.connected else model.links_alone
+            found.append(merged(source.likelihood, constraints, rng))
+    found = [refined(model, start, constraints, rng) for start in found]
+    return found[_best(model, found, has_cuts=True)]
 
 
-def _by_clustering(
-    embedder: Embedder,
-    constraints: Constraints,
-    rng: np.random.Generator,
-    grouping: Grouping | None,
-    quick: bool,
+def refined(
+    model: Model, modules: Ints, constraints: Constraints, rng: np.random.Generator
 ) -> Ints:
-    """Cluster each embedding, and refine the best. For many modules, merge too."""
-    likelihood, count = embedder.likelihood, constraints.count or 1
-    pins, found = constraints.labels(likelihood.size), []
-    # So many readable groups only bundle finer ones, and are not worth a longer search.
-    quick = quick or (grouping is not None and count >= _FEWEST_MERGED)
-    if fits_a_table(likelihood, count):
-        if grouping and grouping.points is not None and (grouping.clear or quick):
-            starts, embeddings = [grouping.modules], [grouping.points]
-        else:
-            embeddings = embedder.embeddings(count)
-            starts = [clustered(points, count, rng) for points in embeddings]
-        starts = [
-            with_pins(*pair, count, pins)
-            for pair in zip(embeddings, starts, strict=True)
-        ]
-        best = _best(embedder, starts, has_cuts=not embedder.content_spans(count))
-        points, modules = embeddings[best], starts[best]
-        del embeddings  # on a large graph, the others take much memory
-        if not quick:
-            modules = recluster(embedder, points, modules, count, pins)
-        modules = renumber(mean_field_step(likelihood, points, modules, count, pins))
-        # Single moves would chase the noise in content, but on links alone they gain.
-        if not (likelihood.fields and constraints.hold(likelihood.links, modules)):
-            modules = settled(likelihood, modules, constraints, rng, anywhere=True)
-        found.append(modules)
-    # The points hold as many groups as they showed by themselves, but maybe no more.
-    if not found or (count >= _FEWEST_MERGED and not grouping):
-        found.append(merged(likelihood, constraints, rng))
-    return found[_best(embedder, found, has_cuts=True)]
-
-
-def _best(embedder: Embedder, found: list[Ints], *, has_cuts: bool) -> int:
-    """Return the position of the highest gain.
-
-    `has_cuts` says that some were made from the links. A lattice has equally good cuts
-    everywhere, so beside attributes its links count only by their spectral gap.
-    """
-    if len(found) == 1:
-        return 0
-    likelihood = embedder.likelihood
-    factor = likelihood.spectrum.spectral_gap if has_cuts and likelihood.fields else 1
-    gains = [
-        factor * links + content for links, content in map(likelihood.parts, found)
-    ]
-    log.info("Gains of the candidates: %s.", ", ".join(f"{gain:.0f}" for gain in gains))
-    return int(np.argmax(gains))
+    """Meet the constraints, and move each node to its likeliest module."""
+    likelihood, links = model.likelihood, model.graph.links
+    free = replace(constraints, min_size=1, max_size=None, connected=False)
+    if not free.hold(links, modules := renumber(modules)):
+        modules = settled(likelihood, modules, free, rng)
+    if likelihood.fields or not model.graph.is_plain:
+        modules = likeliest(model, modules, free)
+    # Single moves would chase the noise in content, but on links alone they gain.
+    if likelihood.fields and constraints.hold(links, modules):
+        return modules
+    anywhere = fits_a_table(likelihood, constraints.count or 1)
+    return settled(likelihood, modules, constraints, rng, anywhere=anywhere)
 
 
 def _led_by_links(
-    embedder: Embedder,
-    constraints: Constraints,
-    rng: np.random.Generator,
-    grouping: Grouping | None,
-    quick: bool,
+    model: Model, constraints: Constraints, rng: np.random.Generator
 ) -> Ints:
-    """Propagate beliefs from a start on the attributes, and from one on the links."""
-    likelihood, count = embedder.likelihood, constraints.count or 1
-    pins, points = constraints.labels(likelihood.size), embedder.by_content(count)
-    has_table = fits_a_table(likelihood, count)
-    # Many connected modules are sooner merged than repaired after the messages.
-    propagates = can_propagate(likelihood, count) and (
-        has_table or not constraints.connected
+    """Take a good hint's groups, or propagate beliefs from the values and the links."""
+    likelihood, count = model.likelihood, constraints.count or 1
+    alone, pins = (
+        count_search(model.links_alone, constraints, rng),
+        constraints.labels(likelihood.size),
     )
-    if not (propagates or has_table):
-        starts = [merged(likelihood, constraints, rng)]
-    elif grouping and (grouping.clear or quick):
-        starts = [with_pins(points, grouping.modules, count, pins)]
-    else:
-        starts = [with_pins(points, clustered(points, count, rng), count, pins)]
-    if not quick:
-        alone = count_search(embedder.links_alone, constraints, rng)
-        starts.append(numbered_as(pins, alone))
-    if not propagates:
-        found = [settled(likelihood, renumber(s), constraints, rng) for s in starts]
-        return max(found, key=likelihood.penalized_gain)
-    fits = [propagate(likelihood, start, count, pins, rng) for start in starts]
-    modules = renumber((fits[0] if quick else _preferred(likelihood, *fits)).modules)
-    if quick:  # the count was only a guess, and the beliefs may have emptied a module
-        constraints = replace(constraints, count=label_count(modules))
-    if constraints.hold(likelihood.links, modules):
-        return modules
-    return settled(likelihood, modules, constraints, rng)
+    if not fits_a_table(likelihood, count):
+        return alone
+    found, starts = Grouping.of(likelihood, alone), [numbered_as(pins, alone)]
+    if hint := good_hint(model, found, count):
+        return with_pins(model.by_content(count), hint.modules, count, pins)
+    if found.gain < 2 * found.entropy:  # the links alone may have fitted their noise
+        points = model.by_content(count)
+        starts.append(with_pins(points, clustered(points, count, rng), count, pins))
+    return _propagated(likelihood, starts, count, pins)
 
 
-def _preferred(
-    likelihood: JointLikelihood, by_content: Posterior, by_links: Posterior
-) -> Posterior:
-    """Keep the fit with the higher likelihood. The attributes settle a close call."""
-    log.info(
-        "Gain from the attributes' start: %.0f. From the links': %.0f.",
-        by_content.gain,
-        by_links.gain,
-    )
-    advantage = (by_content.gain - by_links.gain) / max(abs(by_links.gain), 1e-9)
-    if not -_CLOSE / 2 < advantage < _CLOSE:
-        return by_content if advantage > 0 else by_links
-    observed = replace(likelihood, as_prior=False)
-    ours, theirs = (observed.parts(renumber(f.modules)) for f in (by_content, by_links))
-    by_chance = label_count(by_content.modules)  # about a nat for each module
-    is_better = ours.content > (1 + _CLOSE) * theirs.content + by_chance
-    is_cheap = ours.links > (1 - 2 * _CLOSE) * theirs.links
-    return by_content if is_better and is_cheap else by_links
+def _propagated(
+    likelihood: JointLikelihood, starts: list[Ints], count: int, pins: Ints
+) -> Ints:
+    """Return the likeliest modules of the start whose beliefs fit the links best."""
+    if not can_propagate(likelihood, count):
+        return max(map(renumber, starts), key=likelihood.penalized_gain)
+    fits = (propagate(likelihood, start, count, pins, SEARCHING) for start in starts)
+    return max(fits, key=lambda fit: fit.gain).probabilities.argmax(axis=1)
+
+
+def _from_points(
+    model: Model, count: int, pins: Ints, rng: np.random.Generator
+) -> Ints:
+    """Cluster each embedding, and refine the best."""
+    embeddings = model.embeddings(count)
+    starts = [with_pins(p, clustered(p, count, rng), count, pins) for p in embeddings]
+    best = _best(model, starts, has_cuts=not model.content_spans(count))
+    modules = recluster(model, embeddings[best], starts[best], count, pins)
+    table = mean_field(model, modules, count)[0]
+    return np.where(pins == FREE, table.argmax(axis=1), pins)
+
+
+def _best(model: Model, found: list[Ints], *, has_cuts: bool = False) -> int:
+    """Return the position of the highest gain.
+
+    `has_cuts` says that some were made from the links. A lattice has equally good cuts
+    everywhere, so beside observations its links count only by their spectral gap.
+    """
+    if len(found) == 1:
+        return 0
+    likelihood = model.likelihood
+    is_discounted = has_cuts and likelihood.role == "observations"
+    factor = model.graph.spectrum.spectral_gap if is_discounted else 1
+    parts = (likelihood.parts(renumber(modules)) for modules in found)
+    gains = [factor * links + content for links, content in parts]
+    log.info("Gains of the candidates: %s.", ", ".join(f"{gain:.0f}" for gain in gains))
+    return int(np.argmax(gains))

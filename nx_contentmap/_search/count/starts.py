@@ -1,16 +1,21 @@
 """First modules for a count: clusters of the points, or merged small modules."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..._engine.constraints import FREE, Constraints
 from ..._engine.merging import Merger
 from ..._engine.repair import enforce
 from ..._engine.sweeps import grow_modules, settle
+from ..._models.multinomial import MultinomialModel
 from ..._objectives.likelihood import JointLikelihood
 from ..._objectives.planted import priced, usual_fit
 from ..._support.arrays import Floats, Ints, label_count, per_group, renumber
 from ..._support.kmeans import by_joining, centres_of, kmeans, nearest, refine
+from ..._support.linear import DIMENSIONS
 from ..._support.matching import pair_by_overlap
+from ..model import Model
 from .refine import settled
 
 _SAMPLE = 10_000  # points that place the centres
@@ -37,6 +42,21 @@ def clustered(
     fits = [kmeans(sample, count, rng) for _ in range(_CENTRES // count - 1)]
     fits.append(by_joining(sample, count, rng))
     return nearest(points, min(fits, key=lambda fit: fit.inertia).centres)
+
+
+def hinted(model: Model, count: int | None = None) -> Iterator[Ints]:
+    """Yield each category's groups, once linked nodes have voted on their value."""
+    for field in model.likelihood.fields:
+        is_category = isinstance(field, MultinomialModel) and field.lengths.max() == 1
+        if (
+            is_category
+            and count in (None, field.width)
+            and field.width <= 2 * DIMENSIONS
+        ):
+            assert isinstance(field, MultinomialModel)
+            if field.counts.nnz == field.present.sum():
+                own = field.counts.toarray() - field.present[:, None] * field.shares
+                yield model.smooth(own.astype(np.float32)).argmax(axis=1)
 
 
 def with_pins(points: Floats, modules: Ints, count: int, pins: Ints) -> Ints:
@@ -69,7 +89,7 @@ def merged(
     """
     count, connected = constraints.count or 1, constraints.connected
     fit = usual_fit(count)
-    modules = grow_modules(priced(likelihood.planted, fit), rng, _SEEDING_SWEEPS)
+    modules = grow_modules(priced(likelihood.graph.planted, fit), rng, _SEEDING_SWEEPS)
     while True:
         network = likelihood.network(modules, fit, connected=connected)
         modules = renumber(settle(network, modules, 0, rng, passes=1))

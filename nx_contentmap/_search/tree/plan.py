@@ -1,58 +1,53 @@
 """Which search builds a tree, how its leaves are capped, and which trial wins."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
-from ..._engine.constraints import Constraints, Unmet
+from ..._engine.constraints import FREE, Constraints, Unmet
 from ..._engine.repair import enforce
-from ..._inputs.problem import Problem
-from ..._objectives.likelihood import JointLikelihood
 from ..._objectives.multilevel import compact, tree_bits
 from ..._objectives.network import Network
 from ..._support.arrays import (
+    Floats,
     Ints,
     label_count,
     largest_per_row,
     members,
+    per_group,
     renumber,
 )
 from ..._support.checks import Count
 from ..._support.log import log
 from ..._support.parallel import Workers
-from ..._support.threads import threaded
 from ..count.choose import Grouping, choose_grouping
-from ..count.embedder import Embedder
 from ..count.search import count_search
-from ..plain.recursive import NEARLY_ALL, SIZEABLE, constrained
+from ..model import Model
+from ..placing import SETS_THE_SCALE, place_new_nodes
+from ..plain.recursive import SIZEABLE, constrained
 from ..plain.starts import giant_modules
-from ..preparing import prepared
 from ..trials import Trials
 from .flow import FlowTree
-from .topics import grow_topics, split_to_count
-from .updating import placed_tree
+from .from_below import levels_below
+from .updating import settled_tree
 
-_THREADED_TREE = 30_000  # nodes; smaller branches spend their time holding the GIL
 _LEAST_GROWTH = 0.03  # of the count, from one level to the next
 
 
 @dataclass(frozen=True)
 class TreePlan:
     links: Network
+    model: Model
     constraints: Constraints  # without a count; the largest size holds for leaves only
-    embedder: Embedder | None = None  # if there are counts
+    counts: Sequence[int] = ()  # of the first levels, which the likelihood then finds
     grouping: Grouping | None = None  # what the data suggests for the top
-    counts: Sequence[int] = ()  # of the first levels
     ends: bool = False  # whether the tree has no more levels than counts
 
     @property
     def by_likelihood(self) -> bool:
         """Whether there is more to split by than the flow on the links."""
-        likelihood = self.embedder and self.embedder.likelihood
-        return bool(likelihood and (likelihood.fields or likelihood.has_negative))
+        return bool(self.model.likelihood.fields or self.model.graph.has_negative)
 
     @property
     def search(self) -> str:
@@ -64,188 +59,143 @@ class TreePlan:
 
 
 def find_tree(
-    problem: Problem,
-    content_weight: float,
-    counts: Count | list[int] | None,
-    constraints: Constraints,
-    trials: Trials,
+    plan: TreePlan, counts: Count | list[int] | None, trials: Trials
 ) -> tuple[list[Ints], TreePlan]:
     """Return the best tree's levels, coarsest first, and the plan that made them.
 
-    Parameters
-    ----------
-    counts : the count of the top level, or of each level, or "auto", or None
-    constraints : without a count
+    `counts` is the count of the top level, or of each level, or "auto", or None.
     """
-    plan = TreePlan(problem.network, constraints)
-    constraints.check(plan.links.links)
+    plan.constraints.check(plan.links.links)
     if not plan.links.size:
         return [np.empty(0, np.intp)], plan
-    likelihood = problem.search_likelihood(content_weight)
-    if counts is not None or likelihood.fields or likelihood.has_negative:
-        plan = _with_top(plan, prepared(likelihood), counts)
+    if counts is not None or plan.by_likelihood:
+        plan = _with_top(plan, counts)
     log.info("Search: %s, on %d nodes.", plan.search, plan.links.size)
     levels = _best_tree(plan, trials)
-    if plan.embedder is None and (other := _past_a_failure(plan, likelihood, levels)):
-        log.info("The random walk shows no groups, so the likelihood finds the top.")
-        levels = _best_tree(plan := other, trials)
+    if not plan.counts and _has_collapsed(plan.links, levels):
+        other, fit = _with_top(plan, None), plan.model.graph.fit(levels[0])
+        assert other.grouping is not None
+        is_far_better = other.grouping.modularity > 2 * (fit.inside - fit.chance)
+        if is_far_better and other.grouping.penalized_gain > 0:
+            log.info(
+                "The random walk shows no groups, so the likelihood finds the top."
+            )
+            levels = _best_tree(plan := other, trials)
     log.info("Found levels of %s communities.", list(map(label_count, levels)))
     return levels, plan
 
 
-def tree_from(
-    problem: Problem,
-    content_weight: float,
-    start: Ints,
-    constraints: Constraints,
-    trials: Trials,
-    *,
-    ends: bool,
-) -> list[Ints]:
-    """Move the nodes of a given tree, and split its leaves further unless it `ends`.
-
-    Parameters
-    ----------
-    start : levels × nodes, negative for the nodes that it leaves out
-    """
-    likelihood, rng = (
-        problem.search_likelihood(content_weight),
-        np.random.default_rng(trials.seed),
-    )
-    levels = placed_tree(likelihood, start, rng, may_change=True)
-    plan = TreePlan(
-        problem.network,
-        constraints,
-        Embedder(likelihood),
-        counts=[label_count(levels[0])],
-    )
-    if not ends:
-        finer = _below(plan, levels[-1], rng, trials.executor)
-        levels += _pruned(plan, finer)[1:]
-    return _capped(plan, levels, rng)
-
-
-def _with_top(
-    plan: TreePlan, embedder: Embedder, counts: Count | list[int] | None
-) -> TreePlan:
+def _with_top(plan: TreePlan, counts: Count | list[int] | None) -> TreePlan:
     """Return the plan in which the likelihood finds the first levels."""
-    links, grouping = plan.links.links, choose_grouping(embedder, coarsest=True)
-    plan = replace(plan, embedder=embedder, grouping=grouping)
+    links = plan.links.links
     if isinstance(counts, list):
         replace(plan.inner, count=counts[0]).check(links)
         replace(plan.constraints, count=counts[-1]).check(links)
         return replace(plan, counts=counts, ends=True)
+    grouping = choose_grouping(plan.model, coarsest=True)
     if not isinstance(counts, int):
         counts = plan.inner.nearest_count(links, grouping.count)
     replace(plan.inner, count=counts).check(links)
-    return replace(plan, counts=[counts])
+    return replace(plan, counts=[counts], grouping=grouping)
 
 
-def _past_a_failure(
-    plan: TreePlan, likelihood: JointLikelihood, levels: list[Ints]
-) -> TreePlan | None:
-    """Return a plan for groups that are hidden from the random walk, if there are any.
-
-    Hubs, or links between all pairs, make one giant module. Heavy self-links leave
-    every node alone.
-    """
-    is_scattered = _is_scattered(plan.links, levels[0])
-    has_giant = giant_modules(plan.links, levels[-1]).any()
-    if likelihood.size < SIZEABLE or not (is_scattered or has_giant):
-        return None
-    other = _with_top(plan, Embedder(likelihood), None)
-    assert other.grouping is not None
-    is_whole = np.bincount(levels[-1]).max() >= NEARLY_ALL * likelihood.size
-    to_beat = 0 if is_scattered else max(likelihood.penalized_gain(levels[0]), 0)
-    is_better = other.grouping.penalized_gain > to_beat
-    return (
-        other
-        if is_better and (other.grouping.clear or is_whole or is_scattered)
-        else None
-    )
+def _has_collapsed(network: Network, levels: list[Ints]) -> bool:
+    """Hubs or dense links make one giant module, and heavy self-links lone nodes."""
+    has_giant = giant_modules(network, levels[-1]).any()
+    return network.size >= SIZEABLE and (has_giant or _is_scattered(network, levels[0]))
 
 
 def _is_scattered(network: Network, modules: Ints) -> bool:
     """Say whether most of the linked nodes are alone."""
-    linked = np.diff(network.links.indptr) > 1
-    return bool(
-        2 * np.count_nonzero(np.bincount(modules)[modules[linked]] == 1) > linked.sum()
-    )
+    is_alone = np.bincount(modules)[modules[np.diff(network.links.indptr) > 1]] == 1
+    return 2 * int(is_alone.sum()) > len(is_alone)
 
 
 def _best_tree(plan: TreePlan, trials: Trials) -> list[Ints]:
     seeds = trials.seed.spawn(trials.number)
-    if trials.number == 1:  # then it is the branches that run side by side
-        return _grow(plan, seeds[0], trials.executor)
+    if trials.number == 1:
+        return _grow(plan, seeds[0])
     found = Workers(plan, trials.executor).map(_grow, seeds)
-    if plan.embedder and (plan.ends or plan.by_likelihood):
-        gain = plan.embedder.likelihood.penalized_gain
+    if plan.search == "likelihood_tree":
+        gain = plan.model.likelihood.penalized_gain
         return max(found, key=lambda levels: gain(levels[0]) + gain(levels[-1]))
     return min(found, key=lambda levels: tree_bits(plan.links, levels))
 
 
-def _grow(
-    plan: TreePlan, seed: np.random.SeedSequence, executor: Executor | None = None
-) -> list[Ints]:
-    rng = np.random.default_rng(seed)
-    if plan.embedder is None:
-        return _capped(
-            plan, _pruned(plan, FlowTree(plan.links, plan.inner, rng).grow()), rng
-        )
-    likelihood = plan.embedder.likelihood
+def _grow(plan: TreePlan, seed: np.random.SeedSequence) -> list[Ints]:
+    rng, model = np.random.default_rng(seed), plan.model
     wanted = [replace(plan.inner, count=count) for count in plan.counts]
     if plan.ends:
         wanted[-1] = replace(plan.constraints, count=plan.counts[-1])
-    levels = [count_search(plan.embedder, wanted[0], rng, plan.grouping)]
-    try:
-        for constraints in wanted[1:]:
-            levels.append(split_to_count(likelihood, levels[-1], constraints, rng))
-    except Unmet:  # the sizes above do not divide as the limits need: build upwards
-        leaves = count_search(plan.embedder, wanted[-1], rng)
-        guides = [*levels, *[levels[-1]] * len(wanted)][: len(wanted) - 1]
-        return [*_above(plan, leaves, guides, rng), leaves]
-    if plan.ends:
-        return levels
-    return _capped(plan, _pruned(plan, _below(plan, levels[0], rng, executor)), rng)
+    found = [count_search(model, each, rng, plan.grouping) for each in wanted]
+    if not plan.ends:
+        return _capped(plan, _below(plan, next(iter(found), None), rng), rng)
+    levels = [*_above(plan, found[-1], found[:-1], rng), found[-1]]
+    moved = settled_tree(model, levels, plan.inner, keeps_counts=True)
+    return moved if wanted[-1].hold(plan.links.links, moved[-1]) else levels
 
 
-def _below(
-    plan: TreePlan, top: Ints, rng: np.random.Generator, executor: Executor | None
-) -> list[Ints]:
-    """Return `top`, and the levels that splitting its modules gives."""
-    if not plan.embedder or not plan.by_likelihood:
-        return FlowTree(plan.links, plan.inner, rng).grow(top)
-    # Without all that has been worked out about the whole, it is quicker to send.
-    likelihood = plan.embedder.likelihood
-    bare = JointLikelihood(
-        [replace(layer) for layer in likelihood.layers],
-        likelihood.fields,
-        batches=likelihood.batches,
-        as_prior=likelihood.as_prior,
-    )
-    if executor is not None or bare.size < _THREADED_TREE:
-        return grow_topics(
-            top, plan.inner, rng, Workers(bare, executor, counted=False).map
-        )
-    return grow_topics(
-        top, plan.inner, rng, lambda split, tasks: threaded(partial(split, bare), tasks)
-    )
-
-
-def _pruned(plan: TreePlan, levels: list[Ints]) -> list[Ints]:
-    """Let a level that adds only a few communities take the place of the one above."""
+def _below(plan: TreePlan, top: Ints | None, rng: np.random.Generator) -> list[Ints]:
+    """Return `top`, and the levels under it. The map equation can find its own top."""
+    if top is not None and plan.by_likelihood:
+        levels = levels_below(plan.model, top, plan.inner, rng)
+        return compact(settled_tree(plan.model, levels, plan.inner, first=1))
+    levels = FlowTree(plan.links, plan.inner, rng).grow(top)
     kept = levels[:1]
     for level in levels[1:]:
-        if not plan.by_likelihood and _is_scattered(plan.links, level):
+        if _is_scattered(plan.links, level):
             break  # as under heavy self-links
-        groups = np.count_nonzero(np.bincount(kept[-1]) > 1)  # lone nodes cannot split
-        if label_count(level) - label_count(kept[-1]) >= _LEAST_GROWTH * max(
-            int(groups), 1
-        ):
+        groups = max(np.count_nonzero(np.bincount(kept[-1]) > 1), 1)
+        if label_count(level) - label_count(kept[-1]) >= _LEAST_GROWTH * groups:
             kept.append(level)
-        elif kept[1:] or not plan.counts:
+        elif kept[1:] or top is None:  # it adds few, and replaces the one above
             kept[-1] = level
     return kept
+
+
+def tree_from(
+    plan: TreePlan, given: Ints, margins: Floats | float, rng: np.random.Generator
+) -> list[Ints]:
+    """Place the free nodes in a given tree, and move others that gain their margin.
+
+    New top modules may form if any margin is finite. The tree keeps its depth.
+    """
+    model, levels, is_free = plan.model, list(given), given[0] == FREE
+    if is_free.mean() > 1 - SETS_THE_SCALE:  # there are only a few examples of each
+        levels = _around_examples(plan, levels, rng)
+    elif is_free.any() and np.isfinite(margins).any():
+        top = place_new_nodes(model, Constraints(fixed=_numbered(given[0])), rng)
+        is_new = (np.bincount(top, ~is_free) == 0)[top]
+        below = _below(plan, top, rng) if is_new.any() and levels[1:] else [top]
+        for depth, level in enumerate(levels):
+            own = below[-1 if depth == len(levels) - 1 else min(depth, len(below) - 1)]
+            own = own if depth else top
+            levels[depth] = np.where(is_new, len(top) + own, level)
+    return settled_tree(model, levels, Constraints(), np.where(is_free, 0, margins))
+
+
+def with_finer_levels(
+    plan: TreePlan, levels: list[Ints], rng: np.random.Generator, *, splits: bool
+) -> list[Ints]:
+    """Split a given tree's leaves if that is wanted, and those that are too large."""
+    return _capped(
+        plan, levels + (_below(plan, levels[-1], rng)[1:] if splits else []), rng
+    )
+
+
+def _numbered(labels: Ints) -> Ints:
+    return renumber(labels + 1) - int((labels == FREE).any())
+
+
+def _around_examples(
+    plan: TreePlan, given: list[Ints], rng: np.random.Generator
+) -> list[Ints]:
+    """Search for the leaves around their examples. A leaf's path gives the rest."""
+    leaves, known = _numbered(given[-1]), given[-1] != FREE
+    found = count_search(
+        plan.model, Constraints(label_count(leaves), fixed=leaves), rng
+    )
+    return [per_group(level[known], found[known])[found] for level in given]
 
 
 def _capped(plan: TreePlan, levels: list[Ints], rng: np.random.Generator) -> list[Ints]:
@@ -265,9 +215,7 @@ def _capped(plan: TreePlan, levels: list[Ints], rng: np.random.Generator) -> lis
         finer = constrained(network, None, leaves, constraints, rng)
     finer = renumber(finer)
     above = _above(plan, finer, levels, rng)
-    if not plan.counts and label_count(above[0]) == 1:
-        return compact([*above, finer])[1:]
-    return compact([*above, finer])
+    return compact([*above, finer])[not plan.counts and label_count(above[0]) == 1 :]
 
 
 def _above(

@@ -1,0 +1,52 @@
+"""Averaging the nodes' points over their surroundings."""
+
+import numpy as np
+
+from .._support.arrays import Floats, Sparse, row_sums, with_data
+from .._support.linear import unit_rows
+from .._support.products import Banded
+from .._support.progress import tick
+from .._support.threads import by_rows
+from .spectrum import mixing_steps
+
+FLAT = 3  # in so few dimensions, the distance from the centre tells groups apart too
+
+
+class Smoother:
+    def __init__(self, links: Sparse, banded: Banded) -> None:
+        """`links` are symmetric, and may be negative. `banded` has the same ones."""
+        amounts = with_data(links, np.abs(links.data))
+        loop = float(amounts.data.mean()) if links.nnz else 1.0
+        strengths = row_sums(amounts) + loop
+        self._loops = (loop / strengths).astype(np.float32)[:, None]
+        self._banded, self._scales = banded, strengths**-0.5
+        self._count = mixing_steps(links)
+
+    def __call__(self, own: Floats, restart: float) -> Floats:
+        """At each step, a node adds the part `restart` of its own point again."""
+        steps = self._banded.scaled(self._scales)
+        points, own = own.copy(), own * np.float32(restart)
+
+        def finish(moved: Floats, kept: Floats, loops: Floats, own: Floats) -> None:
+            moved += np.multiply(kept, loops, out=kept)
+            moved += own
+            if moved.shape[1] > FLAT:
+                unit_rows(moved)
+            else:
+                moved /= np.float32(1 + restart)
+
+        for _ in range(self._count):
+            tick()
+            by_rows(finish, moved := steps @ points, points, self._loops, own)
+            points = moved
+        placed = np.einsum("ij,ij->i", points, points)[:, None] > 0
+        centre = points.sum(axis=0) / max(int(placed.sum()), 1)
+        return on_a_sphere(np.subtract(points, centre, out=points, where=placed))
+
+
+def on_a_sphere(points: Floats) -> Floats:
+    """Give the points a length of 1, in place: each one, or if flat, on average."""
+    if points.shape[1] > FLAT:
+        return unit_rows(points)
+    points /= np.float32(max(np.linalg.norm(points) / len(points) ** 0.5, 1e-4))
+    return points
