@@ -93,7 +93,9 @@ class Layer:
     @cached_property
     def redundancy(self) -> float:
         """One, plus the neighbours that the ends of a link share beyond chance."""
-        links, degrees = self.links, np.diff(self.links.indptr)
+        # A heavy link still makes only one neighbour.
+        links = with_data(self.links, np.minimum(self.links.data, 1 + self.directed))
+        degrees = np.diff(links.indptr)
         if not links.nnz:
             return 1
         entries = np.random.default_rng(0).integers(links.nnz, size=_SAMPLED_LINKS)

@@ -35,6 +35,14 @@ class LinkStatistics:
         return any(layer.sign < 0 for layer in self.layers)
 
     @cached_property
+    def is_even(self) -> bool:
+        """Whether all links have about the same weight, as single observations do."""
+        return bool(
+            self.links.data.max(initial=0)
+            < 3 * self.links.data.sum() / max(self.links.nnz, 1)
+        )
+
+    @cached_property
     def link_count(self) -> float:
         """The number of positive links, in which a lighter kind's count for less."""
         layers = [layer for layer in self.layers if layer.sign > 0]

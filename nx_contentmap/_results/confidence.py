@@ -15,22 +15,30 @@ from .._support.arrays import (
     row_sums,
     with_data,
 )
+from .._support.linear import softmax
+
+_HALF_SURE = 3.0  # nats, or odds of twenty to one
+_REACH = 3  # steps along the links, within which nodes are around each other
 
 
-def confidence(found: Posterior, links: Sparse) -> Floats:
-    """Return by how much a node's own module is the likeliest, here and next to it.
+def confidence(found: Posterior, likelihood: JointLikelihood, links: Sparse) -> Floats:
+    """Return how far a node's own module is the likeliest, and the nodes around agree.
 
-    A node's links only repeat what the search made of its neighbours. Where those are
-    elsewhere, or are in doubt themselves, a whole patch may be misplaced.
+    A node's links only repeat what the search made of its neighbours. Where a whole
+    patch lies on a border, or has doubtful content, all of it may be misplaced.
     """
-    shares = found.probabilities.astype(float)
-    lead = np.maximum(shares[:, 0] - shares[:, 1:].max(axis=1, initial=0), 0)
+    logs = np.log(found.probabilities.astype(float) + 1e-300)
+    margins = np.maximum(logs[:, 0] - logs[:, 1:].max(axis=1), 0)
+    by_content = softmax(
+        np.where(found.candidates < 0, -np.inf, _misfit(found, likelihood))
+    )
+    support = 1 - (1 - by_content[:, 0]) * likelihood.has_content / 2
     inside = with_data(links, links.data * is_inside(links, found.candidates[:, 0]))
     loop = float(links.data.mean()) if links.nnz else 1.0
-    support, strengths = lead, row_sums(links) + loop
-    for _ in range(2):
-        support = (inside @ support + loop * support) / strengths
-    return np.minimum(np.sqrt(lead * support), 1)
+    for _ in range(_REACH):
+        support = (inside @ support + loop * support) / (row_sums(links) + loop)
+    sure = np.where(found.candidates[:, 1] < 0, 1, margins / (margins + _HALF_SURE))
+    return np.minimum(np.sqrt(sure * support), 1)
 
 
 def runners_up(found: Posterior) -> tuple[Ints, Floats]:
@@ -44,10 +52,13 @@ def runners_up(found: Posterior) -> tuple[Ints, Floats]:
 
 def surprise(found: Posterior, likelihood: JointLikelihood) -> Floats:
     """Return the bits by which each node's values go against its links."""
-    # The values of one text are not independent, so a long one is not more surprising.
-    lengths = sum(
-        (field.lengths for field in likelihood.fields), np.zeros(likelihood.size)
-    )
+    with_links = _misfit(found, likelihood) + np.log(found.by_links + 1e-30)
+    bits = -special.logsumexp(with_links, axis=1) / np.log(2)
+    return np.where(bits > 1e-5, bits, 0)
+
+
+def _misfit(found: Posterior, likelihood: JointLikelihood) -> Floats:
+    """Return the nats by which a node's values fit each candidate less than best."""
     modules, nodes = found.candidates[:, 0], np.arange(likelihood.size)
     count = label_count(modules)
     if fits_a_table(likelihood, count):
@@ -57,8 +68,6 @@ def surprise(found: Posterior, likelihood: JointLikelihood) -> Floats:
     else:
         misfit = likelihood.candidate_scores(modules, found.candidates, nodes)
         misfit -= misfit.max(axis=1, initial=0, keepdims=True)
-    misfit = misfit / np.sqrt(np.maximum(lengths, 1))[:, None]
-    bits = -special.logsumexp(misfit + np.log(found.by_links + 1e-30), axis=1) / np.log(
-        2
-    )
-    return np.where(bits > 1e-5, bits, 0)
+    # The values of one text are not independent, so a long one is not more surprising.
+    lengths = sum((f.lengths for f in likelihood.fields), np.zeros(likelihood.size))
+    return misfit / np.sqrt(np.maximum(lengths, 1))[:, None]

@@ -423,13 +423,14 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
     def _confidence(self) -> Floats:
         if self._kept.confidence is not None:
             return self._kept.confidence
-        links = self._model.value.graph.links
+        likelihood = self._model.value.likelihood
+        links = likelihood.graph.links
         if self._above is None:
-            return confidence(self._posterior, links)
+            return confidence(self._posterior, likelihood, links)
         # A node is no surer of its community than of that community's parent.
         above: Any = self._above
         inside = keep_entries(links, is_inside(links, above._modules))
-        return confidence(self._posterior, inside) * above._confidence
+        return confidence(self._posterior, likelihood, inside) * above._confidence
 
     def _describer(self, above: Ints | None = None) -> Describer:
         problem, belonging = self._problem, members(self._modules, self._count)

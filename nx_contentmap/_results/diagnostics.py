@@ -122,7 +122,7 @@ class Diagnosed:
         >>> surest = result.probabilities().toarray().max(axis=1).round(1).tolist()
         >>> by_node = dict(zip(result.membership, surest))
         >>> by_node[0], by_node[5]
-        (1.0, 0.6)
+        (1.0, 0.5)
         """
         candidates, shares, *_ = self._posterior
         nodes, places = np.nonzero((candidates >= 0) & (shares >= _NEGLIGIBLE))

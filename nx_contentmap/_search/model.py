@@ -28,7 +28,9 @@ class ContentPoints:
     """The attributes as points. They do not depend on the attributes' role."""
 
     likelihood: JointLikelihood
-    by_count: dict[int, Floats] = field(default_factory=dict)  # the last that was asked
+    by_count: dict[int, list[Floats]] = field(
+        default_factory=dict
+    )  # the last that was asked
 
     @cached_property
     def own(self) -> Floats:
@@ -147,11 +149,11 @@ class Model:
             found.append(_for_groups(self.content.lightly_smoothed, count))
         return found
 
-    def for_placing(self, count: int) -> Floats:
-        """Return the points by which single nodes are placed: all embeddings."""
+    def for_placing(self, count: int) -> list[Floats]:
+        """Return `embeddings`, and keep them for the rounds that place nodes."""
         if count not in self.content.by_count:
             self.content.by_count.clear()
-            self.content.by_count[count] = np.hstack(self.embeddings(count))
+            self.content.by_count[count] = self.embeddings(count)
         return self.content.by_count[count]
 
     def content_spans(self, count: int) -> bool:

@@ -38,7 +38,7 @@ _CANDIDATES = 5  # modules for each node, its own included
 _FEW = 16  # modules; messages about more cost much, and change little
 _CERTAIN = 8  # nats; where the links lead by so much, the values are not looked up
 _ROUNDS = 10  # of moves; each is followed by a new fit
-_SETTLED = 0.007  # of the nodes; once fewer had a far likelier module, hardly any has
+_SETTLED = 0.01  # of the nodes; once fewer had a far likelier module, hardly any has
 
 
 class Posterior(NamedTuple):
@@ -56,7 +56,7 @@ def posterior(model: Model, modules: Ints, parents: Ints | None = None) -> Poste
     # Messages along the links know one rate inside modules, and one between them.
     if likelihood.role == "observations" or not (graph.is_plain or likelihood.role):
         table, by_links = mean_field(model, modules, count)
-    elif count <= _FEW and can_propagate(likelihood, count):
+    elif count <= _FEW and graph.is_even and can_propagate(likelihood, count):
         free = np.full(len(modules), FREE)
         table, by_links, _ = propagate(likelihood, modules, count, free, RATING)
     else:
@@ -96,10 +96,11 @@ def _among_near(model: Model, modules: Ints, parents: Ints) -> Posterior:
     others = volumes[candidates] - parts[:, None] * (candidates == modules[:, None])
     scores = np.log(within / between) * weights
     scores -= (within - between) * degrees[:, None] * others
-    # Links in a clique repeat each other, and would make every member certain.
-    scores *= (
-        ratio(2 * graph.link_count, graph.links.sum()) * graph.whole.redundancy**-0.5
-    )
+    # Each neighbour is one observation, however heavy or light a node's links are. But
+    # links in a clique repeat each other, and would make every member certain.
+    strengths = row_sums(with_data(links, np.abs(links.data)))
+    counts = np.maximum(np.diff(links.indptr) * graph.whole.redundancy**-0.5, 1)
+    scores *= ratio(counts, strengths)[:, None]
     scores = np.where(candidates < 0, -1e9, scores + np.log(sizes)[candidates])
     # Only a node without any link can stand alone.
     scores[(sizes[modules] == 1) & is_linked & (candidates[:, 1] >= 0), 0] = -1e9
@@ -109,12 +110,11 @@ def _among_near(model: Model, modules: Ints, parents: Ints) -> Posterior:
         content = (
             likelihood.candidate_scores(modules, candidates, unsure) / likelihood.weight
         )
-        if likelihood.as_prior:  # a lone node's values are those of its parent at large
-            alone = sizes[modules[unsure]] == 1
-            content[alone, :1] = (
-                likelihood.candidate_scores(parents, parents[:, None], unsure[alone])
-                / likelihood.weight
-            )
+        # A lone node draws each value from its parent, or from the whole graph.
+        alone = np.flatnonzero(sizes[modules[unsure]] == 1)
+        for field in likelihood.fields if likelihood.as_prior and len(alone) else ():
+            nats = field.pair_scores(parents, unsure[alone], parents[unsure[alone]])
+            content[alone, 0] += np.maximum(nats, 0) * field.weight / likelihood.weight
         # Where the links are silent, they cannot say how far to trust the values.
         tempered = calibrated(content, by_links[unsure])
         scores[unsure] += likelihood.weight * np.where(

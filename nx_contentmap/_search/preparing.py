@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._engine.constraints import Constraints
 from .._inputs.kinds import Kind, refitted
 from .._inputs.problem import Problem
 from .._inputs.selection import FORCING_WEIGHT
@@ -14,10 +13,10 @@ from .._objectives.links import LinkStatistics
 from .._support.arrays import Floats, Ints, label_count, renumber
 from .._support.log import log
 from .count.choose import choose_grouping
+from .count.refine import mean_field
 from .count.starts import clustered
 from .model import Model
 from .plain.recursive import SIZEABLE
-from .posterior import likeliest
 
 _OFFSET_ROUNDS = 2  # the second one's groups are those of nearly the right offsets
 _SHORT_LIST = 100  # of tags; a longer one is a vocabulary
@@ -53,8 +52,9 @@ def with_kinds_refitted(
         )
         links, rng = links.with_fields(likelihood.fields), np.random.default_rng(0)
         model = Model.of(links)
-        starts = (renumber(clustered(p, count, rng)) for p in model.embeddings(count))
-        return likeliest(model, max(starts, key=gain), Constraints())
+        starts = (clustered(points, count, rng) for points in model.for_placing(count))
+        tables = (mean_field(model, start, count)[0] for start in starts)
+        return max((renumber(table.argmax(axis=1)) for table in tables), key=gain)
 
     heaviest = sorted(kinds, key=lambda kind: -kind.share)[:_MOST_KINDS]
     before, alone = rough_modules(kinds), [rough_modules([kind]) for kind in heaviest]

@@ -176,7 +176,7 @@ def test_new_communities_get_labels_that_were_not_in_use():
     named = result.match({0: "new 1", 1: "new 1", 2: "x", 5: "x"})
     assert [named[node] for node in (2, 5, 10)] == ["new 1", "x", "new 2"]
     with pytest.raises(ValueError, match="shares no node"):
-        result.match({"0": "a"})
+        result.match({"n0": "a"})
 
 
 def built_partition(seed):

@@ -8,7 +8,7 @@ import pytest
 
 import nx_contentmap as cm
 from nx_contentmap._attributes.numbers import _number_range
-from nx_contentmap._search import confidence
+from nx_contentmap._search import posterior
 
 from ..helpers import blocks, ignore_warnings, topic_words, with_values
 
@@ -79,7 +79,7 @@ def test_embeddings_are_described_by_a_typical_member():
 
 @pytest.mark.parametrize("fits", [True, False])
 def test_confidence_is_low_on_the_border_and_zero_in_the_wrong_place(fits, monkeypatch):
-    monkeypatch.setattr(confidence, "fits_a_table", lambda *_: fits)
+    monkeypatch.setattr(posterior, "fits_a_table", lambda *_: fits)
     links, truth = blocks(3, 40, inside=12, between=1)
     G = nx.Graph(links)
     G.add_edges_from(("border", node) for node in (0, 1, 2, 40, 41))

@@ -13,6 +13,7 @@ from nx_contentmap._engine.constraints import Constraints
 from nx_contentmap._models.base import AttributeModel
 from nx_contentmap._objectives.layer import Layer
 from nx_contentmap._objectives.likelihood import JointLikelihood
+from nx_contentmap._objectives.links import LinkStatistics
 from nx_contentmap._search.count.search import count_search
 from nx_contentmap._search.preparing import prepared
 from nx_contentmap.metrics import adjusted_mutual_info as ami
@@ -108,7 +109,7 @@ class PoissonModel(AttributeModel):
 @pytest.mark.parametrize("limits", [{}, {"max_size": 100}])
 def test_a_model_from_outside_helps_a_search(limits):
     rng = np.random.default_rng(0)
-    links = JointLikelihood([Layer.of(LINKS, directed=False)])
+    links = JointLikelihood(LinkStatistics([Layer.of(LINKS, directed=False)]))
     both = links.with_fields([PoissonModel(rng.poisson(4 + 9 * TRUTH))])
     alone, helped = (
         ami(count_search(prepared(each), Constraints(4, **limits), rng), TRUTH)

@@ -13,7 +13,7 @@ from nx_contentmap._engine.constraints import FREE, Constraints
 from nx_contentmap._models import dirichlet
 from nx_contentmap._models.gaussian import GaussianModel
 from nx_contentmap._search.count.choose import choose_grouping
-from nx_contentmap._search.count.refine import mean_field_step, recluster
+from nx_contentmap._search.count.refine import mean_field, recluster
 from nx_contentmap._search.count.starts import clustered, merged, with_pins
 from nx_contentmap._search.model import Model
 from nx_contentmap._support.kmeans import centres_of, join_by_ward, nearest
@@ -114,7 +114,7 @@ def test_each_refinement_mends_a_spoiled_partition_on_its_own(kind):
     embedding, start = Model.of(evidence_of(LINKS, CONTENT[kind])), spoiled(0.4)
     blind = np.zeros((600, 1), np.float32)  # points that say nothing
     liked = recluster(embedding, blind, start, 5, UNPINNED)
-    moved = mean_field_step(embedding.likelihood, blind, start, 5, UNPINNED)
+    moved = mean_field(embedding, start, 5)[0].argmax(axis=1)
     assert agreement(start, TRUTH) < 0.45
     assert agreement(liked, TRUTH) > 0.7
     assert agreement(moved, TRUTH) > 0.95

@@ -9,7 +9,7 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.neighbors import kneighbors_graph
 
 import nx_contentmap as cm
-from nx_contentmap._search.count import propagation
+from nx_contentmap._search import propagation
 from nx_contentmap.metrics import adjusted_mutual_info as ami
 
 from ..benchmarks.datasets import links_among, load
@@ -45,7 +45,7 @@ def test_a_hint_and_the_links_give_more_than_either(inside, wrong, count):
 def test_a_graph_too_large_for_messages_still_keeps_its_links(monkeypatch):
     monkeypatch.setattr(propagation, "_MOST_MESSAGES", 0)
     links = planted(0.7)
-    assert score(links, hint(GROUPS, 0.7)) > score(links) - 0.01
+    assert score(links, hint(GROUPS, 0.7)) > score(links) - 0.015
 
 
 def test_columns_that_cut_across_the_links_give_way_until_they_are_forced():

@@ -55,7 +55,7 @@ def test_an_executor_changes_no_result(executor, call):
     assert CALLS[call](seed=1, executor=executor) == CALLS[call](seed=1)
 
 
-def test_one_trees_branches_go_to_the_executor():
+def test_a_trees_trials_go_to_the_executor():
     class Recording(ThreadPoolExecutor):
         calls = 0
 
@@ -64,8 +64,8 @@ def test_one_trees_branches_go_to_the_executor():
             return super().submit(*args)
 
     with Recording(1) as pool:
-        CALLS["branches"](seed=1, executor=pool)
-    assert pool.calls > 4
+        CALLS["branches"](seed=1, num_trials=3, executor=pool)
+    assert pool.calls == 3
 
 
 class Counted:

@@ -9,8 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._engine.constraints import FREE
+from ..._embedding.spectrum import shuffled
+from ..._engine.constraints import FREE, Constraints
+from ..._objectives.layer import Layer
 from ..._objectives.likelihood import JointLikelihood, label_entropy
+from ..._objectives.links import LinkStatistics
 from ..._objectives.network import Planted
 from ..._support.arrays import Floats, Ints, between, label_count, ratio, renumber
 from ..._support.kmeans import centres_of, join_by_ward
@@ -19,6 +22,8 @@ from ..model import Model
 from ..placing import filled
 from ..plain.recursive import improve
 from ..plain.steps import Tolerances
+from ..posterior import likeliest
+from ..propagation import SEARCHING, can_propagate, propagate
 from .starts import clustered, hinted
 
 _PIECES = 64  # of three nodes or more, from which groups are joined
@@ -32,6 +37,7 @@ PLATEAU = 0.95  # of the highest modularity; partitions within it suit the links
 # that reach it do not pay for their labels.
 _GOOD_HINT = 0.78, 0.6
 _LOUVAIN = Tolerances(1e-3, 1e-3, 2e-3)  # gains in modularity
+_ABOVE_CHANCE = 1.1  # times the modularity that is found among shuffled links
 _GAP = 4  # chance seldom gives a larger jump in the cost of a join, times √count
 
 
@@ -86,17 +92,60 @@ def _by_links(model: Model) -> Grouping:
     """Take a good hint's groups, or else some with about the highest modularity."""
     louvain = _louvain(model, Planted(1, 1))
     if hint := good_hint(model, louvain):
-        return hint
-    if louvain.penalized_gain <= 0:  # among few links, modularity also fits the noise
-        spectral = _by_points(model.links_alone, coarsest=False)
-        is_close = spectral.modularity > _GOOD_HINT[0] * louvain.modularity
-        return spectral if spectral.clear and is_close else louvain
+        return _settled(model, hint)
+    if _is_noise(model, louvain):  # the points may see more
+        rough = _by_points(model, coarsest=False)
+        rough = _settled(model, replace(rough, gain=0))
+        if rough.modularity > _GOOD_HINT[1] * louvain.modularity:
+            return rough
+    found = [louvain]
     # Modularity joins small groups, the more so the clearer they are. The resolution
     # that fits its modules keeps them apart.
+    found = [louvain]
     finer = _louvain(model, model.graph.fit(louvain.modules).prices())
-    loss = 1 - finer.modularity / louvain.modularity
-    found = [louvain, finer] if loss < (1 - PLATEAU) * louvain.modularity else [louvain]
-    return max(found, key=lambda each: each.per_count(each.gain, _PARSIMONY / 2))
+    if finer.modularity > (1 - (1 - PLATEAU) * louvain.modularity) * louvain.modularity:
+        found.append(finer)
+    # Among few links it also cuts real groups by chance, which their spectrum does not.
+    if (
+        louvain.gain < 2 * louvain.entropy
+        and (rough := _by_points(model.links_alone, coarsest=False)).clear
+    ):
+        rough = _settled(model, rough)
+        if rough.modularity > PLATEAU * louvain.modularity:
+            return rough
+    return _settled(
+        model, max(found, key=lambda g: g.per_count(g.gain, _PARSIMONY / 2))
+    )
+
+
+def _is_noise(model: Model, louvain: Grouping) -> bool:
+    """Say whether groups that cut many links are no better than in shuffled ones."""
+    if louvain.penalized_gain > 0 or louvain.modularity > 0.5:
+        return False
+    random = shuffled(model.graph.links, np.zeros(model.likelihood.size, np.intp))
+    alone = Model.of(JointLikelihood(LinkStatistics([Layer(random, directed=False)])))
+    return (
+        louvain.modularity < _ABOVE_CHANCE * _louvain(alone, Planted(1, 1)).modularity
+    )
+
+
+def _settled(model: Model, rough: Grouping) -> Grouping:
+    """Move nodes to their likeliest module, so that none is counted that empties."""
+    likelihood, starts = model.likelihood, [rough.modules]
+    # Where links are too few to pay for the labels, soft beliefs see more in them.
+    if (
+        rough.penalized_gain <= 0
+        and likelihood.fields
+        and can_propagate(likelihood, rough.count)
+    ):
+        free = np.full(likelihood.size, FREE)
+        soft = propagate(likelihood, rough.modules, rough.count, free, SEARCHING)
+        starts.insert(0, renumber(soft.probabilities.argmax(axis=1)))
+    for start in starts:
+        found = Grouping.of(likelihood, likeliest(model, start, Constraints()))
+        if found.modularity > PLATEAU * rough.modularity:
+            break
+    return found if found.count > 1 else rough
 
 
 def good_hint(
@@ -105,7 +154,7 @@ def good_hint(
     """Return a category's groups, if they suit the links nearly as the `best` do."""
     hints = [Grouping.of(model.likelihood, modules) for modules in hinted(model, count)]
     hint = max(hints, key=lambda each: each.modularity, default=None)
-    least = _GOOD_HINT[best.penalized_gain <= 0] * best.modularity
+    least = _GOOD_HINT[int(best.penalized_gain <= 0)] * best.modularity
     return hint if hint and hint.modularity > least else None
 
 
@@ -151,13 +200,13 @@ def _by_points(model: Model, coarsest: bool) -> Grouping:
             (g for g in nested if g.clear and g.gain >= rate * g.entropy), best
         )
         return _outermost(likelihood, outer)
-    # Go on to finer groups, as long as the links show them and modularity rises.
+    # Go on to finer groups that the links show, until modularity rises little.
     finer = [g for g in paid if g.in_links and g.penalized_gain > best.penalized_gain]
     least = PLATEAU * max(grouping.modularity for grouping in [best, *finer])
     if best.modularity >= least or model.graph.spectrum.is_lattice:
         return best
     plateau = [grouping for grouping in finer if grouping.modularity >= least]
-    return max(plateau, key=lambda g: (g.clear, g.penalized_gain), default=best)
+    return max(plateau, key=lambda g: (g.clear, -g.count), default=best)
 
 
 def _middle_of_the_best(found: list[Grouping]) -> Grouping:

@@ -49,7 +49,9 @@ def mean_field(model: Model, modules: Ints, count: int) -> tuple[Floats, Floats]
     seen further than they do, and without it moves would chase the noise in them.
     """
     scores = model.likelihood.content_scores(modules, count)
-    scores += _POINTS_WEIGHT * _nearness(model.for_placing(count), modules, count)
+    embeddings = model.for_placing(count)
+    for points in embeddings:
+        scores += _POINTS_WEIGHT / len(embeddings) * _nearness(points, modules, count)
     link_scores = model.likelihood.link_scores(modules, count)
     probabilities = np.eye(count, dtype=np.float32)[modules]
     for _ in range(_ROUNDS):

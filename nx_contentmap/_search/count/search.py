@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..._engine.constraints import FREE, Constraints
-from ..._objectives.likelihood import JointLikelihood
 from ..._support.arrays import Ints, renumber
 from ..._support.log import log
 from ..model import Model
 from ..posterior import likeliest
 from ..propagation import SEARCHING, can_propagate, propagate
-from .choose import PLATEAU, Grouping, good_hint
+from .choose import Grouping, good_hint
 from .refine import fits_a_table, mean_field, recluster, settled
 from .starts import clustered, merged, numbered_as, with_pins
 
@@ -38,21 +37,13 @@ def count_search(
         start = grouping.modules
         if constraints.fixed is not None:
             start = with_pins(model.by_content(count), start, count, pins)
-        # Where links are too few to pay for the labels, soft beliefs see more in them.
-        if grouping.penalized_gain <= 0 and likelihood.role == "prior":
-            soft = Grouping.of(
-                likelihood, _propagated(likelihood, [start], count, pins)
-            )
-            start = (
-                soft.modules
-                if soft.modularity > PLATEAU * grouping.modularity
-                else start
-            )
+        elif likelihood.role == "prior" and constraints.hold(model.graph.links, start):
+            return start  # it is settled already
         found = [start]
     elif likelihood.role == "prior":
-        found = [_led_by_links(model, constraints, rng)]
+        found = _led_by_links(model, constraints, rng)
     elif not fits_a_table(likelihood, count):
-        return merged(likelihood, constraints, rng)
+        found = [merged(likelihood, constraints, rng)]
     else:
         found = [_from_points(model, count, pins, rng)]
         if count >= _MANY and not grouping:
@@ -70,7 +61,9 @@ def refined(
     free = replace(constraints, min_size=1, max_size=None, connected=False)
     if not free.hold(links, modules := renumber(modules)):
         modules = settled(likelihood, modules, free, rng)
-    if likelihood.fields or not model.graph.is_plain:
+    if (likelihood.fields or not model.graph.is_plain) and not (
+        constraints.connected and constraints.hold(links, modules)
+    ):
         modules = likeliest(model, modules, free)
     # Single moves would chase the noise in content, but on links alone they gain.
     if likelihood.fields and constraints.hold(links, modules):
@@ -81,39 +74,33 @@ def refined(
 
 def _led_by_links(
     model: Model, constraints: Constraints, rng: np.random.Generator
-) -> Ints:
+) -> list[Ints]:
     """Take a good hint's groups, or propagate beliefs from the values and the links."""
     likelihood, count = model.likelihood, constraints.count or 1
-    alone, pins = (
-        count_search(model.links_alone, constraints, rng),
-        constraints.labels(likelihood.size),
-    )
-    if not fits_a_table(likelihood, count):
-        return alone
+    pins = constraints.labels(likelihood.size)
+    is_large = not fits_a_table(likelihood, count)
+    if is_large and constraints.connected:  # sooner merged than repaired after messages
+        return [merged(likelihood, constraints, rng)]
+    alone = count_search(model.links_alone, constraints, rng)
     found, starts = Grouping.of(likelihood, alone), [numbered_as(pins, alone)]
     if hint := good_hint(model, found, count):
-        return with_pins(model.by_content(count), hint.modules, count, pins)
-    if found.gain < 2 * found.entropy:  # the links alone may have fitted their noise
+        return [with_pins(model.by_content(count), hint.modules, count, pins)]
+    # Few links fit their own noise, and a lattice has equally good cuts everywhere.
+    if found.gain < 2 * found.entropy or model.graph.spectrum.is_lattice:
         points = model.by_content(count)
-        starts.append(with_pins(points, clustered(points, count, rng), count, pins))
-    return _propagated(likelihood, starts, count, pins)
-
-
-def _propagated(
-    likelihood: JointLikelihood, starts: list[Ints], count: int, pins: Ints
-) -> Ints:
-    """Return the likeliest modules of the start whose beliefs fit the links best."""
+        rough = clustered(points, count, rng, quick=is_large)
+        starts.append(with_pins(points, rough, count, pins))
     if not can_propagate(likelihood, count):
-        return max(map(renumber, starts), key=likelihood.penalized_gain)
+        return starts
     fits = (propagate(likelihood, start, count, pins, SEARCHING) for start in starts)
-    return max(fits, key=lambda fit: fit.gain).probabilities.argmax(axis=1)
+    return [max(fits, key=lambda fit: fit.gain).probabilities.argmax(axis=1)]
 
 
 def _from_points(
     model: Model, count: int, pins: Ints, rng: np.random.Generator
 ) -> Ints:
     """Cluster each embedding, and refine the best."""
-    embeddings = model.embeddings(count)
+    embeddings = model.for_placing(count)
     starts = [with_pins(p, clustered(p, count, rng), count, pins) for p in embeddings]
     best = _best(model, starts, has_cuts=not model.content_spans(count))
     modules = recluster(model, embeddings[best], starts[best], count, pins)

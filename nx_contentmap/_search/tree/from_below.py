@@ -47,7 +47,11 @@ def levels_below(
     """Return `top` and the levels under it. Their nodes are yet to be settled."""
     links = keep_entries(model.graph.links, is_inside(model.graph.links, top))
     fine, is_split = top, np.zeros(label_count(top), bool)
-    for search in (_by_flow, _by_modularity):
+    # Links to the nearest points have some modularity even in a round cloud.
+    has_points = not all(
+        f.fits_small_modules or f.is_column for f in model.likelihood.fields
+    )
+    for search in [_by_flow] if has_points else [_by_flow, _by_modularity]:
         if len(nodes := np.flatnonzero(~is_split[top])):
             parts = np.zeros_like(top)
             own = links[nodes][:, nodes] if is_split.any() else links

@@ -75,7 +75,7 @@ def find_tree(
     if not plan.counts and _has_collapsed(plan.links, levels):
         other, fit = _with_top(plan, None), plan.model.graph.fit(levels[0])
         assert other.grouping is not None
-        is_far_better = other.grouping.modularity > 2 * (fit.inside - fit.chance)
+        is_far_better = other.grouping.modularity > 1.25 * (fit.inside - fit.chance)
         if is_far_better and other.grouping.penalized_gain > 0:
             log.info(
                 "The random walk shows no groups, so the likelihood finds the top."
