@@ -16,8 +16,8 @@ from ._results.content_map import ContentMap
 from ._results.explain import FieldSummary, TopAttribute
 from ._results.hierarchy import Hierarchy
 from ._results.migration import keep_old_names as _keep_old_names
-from ._results.stored import _restore as _restore
 from ._results.sweep import Sweep
+from ._storage.stored import _restore as _restore
 from ._support.errors import (
     ContentMapWarning,
     InputWarning,

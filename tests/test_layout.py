@@ -15,6 +15,9 @@ STAGES = [
     "_search",
     "_overlap",
     "_display",
+    "_labels",
+    "_diagnostics",
+    "_storage",
     "_results",
     "_calls",
 ]

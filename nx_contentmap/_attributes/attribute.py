@@ -66,6 +66,11 @@ class Attribute:
         return np.bincount(amounts.indices, minlength=amounts.shape[1])
 
     @cached_property
+    def readable(self) -> Ints:
+        """For each value: 1 if a label may show it, 0 if not, and −1 if unknown."""
+        return np.full(len(self.encoded.labels), -1, np.int8)
+
+    @cached_property
     def present(self) -> Bools:
         encoded = self.encoded
         if self.zeros_count and encoded.given is not None:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from dataclasses import replace
+from functools import lru_cache
 from itertools import chain
 from numbers import Real
 from statistics import fmean
@@ -14,6 +15,7 @@ from scipy import sparse
 from .._support.arrays import as_floats
 from .._support.errors import note, short
 from .._support.missing import is_missing, length
+from .._support.names import spelled
 from .categories import canonical
 from .column import Column, has_collections
 from .fields import Category, Field, Number, Points, Tags, Text, Vector
@@ -29,6 +31,12 @@ _SAMPLE = 2000  # distinct strings or sequences that are looked into
 _LONGEST_SAMPLE = 2000  # characters of each; the start shows the kind
 _ZERO_PADDED = re.compile(r"\s*0\d+\s*")
 _NUMBER_LIST = re.compile(r"(?:0|[1-9]\d{0,5})(?:,(?:0|[1-9]\d{0,5}))*")
+_PEOPLE = re.compile(
+    r"(?:.* )?(?:director|author|actor|writer|artist|person|owner|manager|editor"
+    r"|creator|composer|producer|player|employee|(?:full|first|last) name)s?"
+    r"(?: name)?"
+)
+_LONGEST_NAME = 60  # characters
 _URL = re.compile(r"\s*[a-zA-Z][a-zA-Z0-9+.-]*://\S*\s*")
 
 
@@ -156,11 +164,36 @@ def _kind_of_strings(column: Column, uses: dict[Any, int]) -> type[Field]:
     )
     if kind := _kind_of_separated(column, strings, spellings):
         return kind
+    if _are_people(column, spellings):
+        return Category
     if is_camel_case(spellings):
         strings = [parted(s[:_LONGEST_SAMPLE]) for s in spellings]
     per_value = fmean(len(words(s)) if _may_be_prose(s) else 1 for s in strings)
     variety = len(uses) * len(strings) / len(spellings) / sum(uses.values())
     return Text if per_value >= 5 or (per_value >= 1.5 and variety > 0.5) else Category
+
+
+@lru_cache(maxsize=1024)
+def names_people(name: str) -> bool:
+    """Say whether a column of this name, as `spelled` gives it, holds people."""
+    return bool(_PEOPLE.fullmatch(name))
+
+
+def _are_people(column: Column, spellings: list[str]) -> bool:
+    """Names have a few capitalised words, of which none is common."""
+    names = [
+        spelling.split() for spelling in spellings if len(spelling) <= _LONGEST_NAME
+    ]
+    names = [
+        n for n in names if len(n) <= 4 and n[0][0].isupper() and n[-1][0].isupper()
+    ]
+    if len(names) < 0.8 * len(spellings):
+        return False
+    if names_people(spelled(column.name)):
+        return True
+    uses = Counter(chain.from_iterable(names))
+    is_varied = len(uses) > 0.7 * len(names) and max(uses.values()) < 0.06 * len(names)
+    return is_varied and uses.total() < 2.7 * len(names)
 
 
 def _may_be_prose(text: str) -> bool:

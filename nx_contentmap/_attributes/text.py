@@ -16,7 +16,7 @@ from .._support.errors import check_size, short
 from .._support.missing import is_missing
 from .categories import count_values, fold
 from .column import Column, Encoded, first_compound
-from .markup import is_camel_case, parted, without_markup
+from .markup import cut_boilerplate, is_camel_case, parted, without_markup
 
 Tokenizer = Callable[[str], Iterable[Any]]
 
@@ -67,6 +67,8 @@ def encode_text(
             rows.append(known[text])
         else:
             rows.append(known.setdefault(text, _tokens(column, position, cut)))
+    if tokenizer is None:
+        cut_boilerplate(list(known.values()))
     indptr = np.cumsum([0, *map(len, rows)])
     check_size(indptr[-1], "attribute values")
     spellings, codes = factorize(chain.from_iterable(rows))

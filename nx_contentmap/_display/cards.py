@@ -47,10 +47,19 @@ class Card(NamedTuple):
     flow: float
     traits: list[Trait]
     central: list[str]
+    kinds: tuple[tuple[Any, int], ...] = ()  # how many it has of two kinds of node
 
     @property
     def heading(self) -> str:
         return f"{self.number}: {self.label}"
+
+    @property
+    def contents(self) -> str:
+        """Its size in words, such as "9 nodes: 4 buyer, 5 item"."""
+        kinds = ", ".join(
+            f"{count:,} {one_line(str(kind))}" for kind, count in self.kinds
+        )
+        return counted(self.size, "node") + f": {kinds}" * bool(kinds)
 
 
 @dataclass(frozen=True)

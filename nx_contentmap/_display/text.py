@@ -13,7 +13,7 @@ def tree_text(root: Branch) -> list[str]:
         if isinstance(branch, str):
             lines.append(stem + branch)
             continue
-        size = counted(branch.card.size, "node")
+        size = branch.card.contents
         if branch.child_count and not branch.children:
             size += f" in {counted(branch.child_count, 'community')}"
         lines.append(f"{stem}{branch.card.heading} ({size})")

@@ -15,16 +15,10 @@ from .._attributes.attribute import Aside, Attribute
 from .._display import html
 from .._display.cards import Card, View, counted
 from .._display.report.subject import Level, Subject
+from .._labels.labeller import Labeller, Subjects
 from .._overlap.cover import belonging, strongest
 from .._overlap.selection import Fit, Setting
-from .._support import checks
-from .._support.arrays import Floats, Ints, Sparse, csr, entry_rows, ratio
-from .describing import Describer
-from .explain import FieldSummary, TopAttribute, summarise, summarise_aside
-from .frozen import FrozenDict, Immutable, read_only
-from .reported import Reported, Shareable
-from .shown import Shown
-from .stored import (
+from .._storage.stored import (
     Plain,
     Stored,
     attribute_from,
@@ -35,6 +29,13 @@ from .stored import (
     set_aside_from,
     title_columns_from,
 )
+from .._support import checks
+from .._support.arrays import Floats, Ints, Sparse, csr, entry_rows, ratio
+from .describing import Describer
+from .explain import FieldSummary, TopAttribute, summarise, summarise_aside
+from .frozen import FrozenDict, Immutable, read_only
+from .reported import Reported, Shareable
+from .shown import Shown
 
 
 class Affiliations(Immutable, Stored, Shown, Reported):
@@ -329,17 +330,20 @@ class Affiliations(Immutable, Stored, Shown, Reported):
         values = sparse.hstack(parts, format="csr") if parts else None
         return strongest(self.strengths, self._links, values)
 
-    def _describer(self) -> Describer:
-        members = self._members
-        return Describer(
-            self._nodes,
-            self._titles,
-            self._attributes,
-            ratio(np.diff(self._links.indptr), self._links.nnz),
-            members,
-            self.strengths[members.indices, entry_rows(members)],
-            labels=dict(enumerate(self._stored_labels)),
+    @cached_property
+    def _labeller(self) -> Labeller:
+        subjects = Subjects(self._nodes, self._titles, self._attributes, self._links)
+        return Labeller(
+            subjects, self._members, given=dict(enumerate(self._stored_labels))
         )
+
+    def _describer(self, labeller: Labeller | None = None) -> Describer:
+        members, flow = (
+            self._members,
+            ratio(np.diff(self._links.indptr), self._links.nnz),
+        )
+        strengths = self.strengths[members.indices, entry_rows(members)]
+        return Describer(labeller or self._labeller, flow, strengths)
 
     def _view(self) -> View:
         return self._describer().view(self._links, overlapping=True)

@@ -1,6 +1,7 @@
 """A partition that explains itself."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -10,12 +11,21 @@ import numpy as np
 from .._adapters import annotate
 from .._adapters.base import node_sets
 from .._adapters.partitions import Pairs, pairs_of
+from .._diagnostics.confidence import confidence
 from .._display import html
 from .._display.cards import View, counted
 from .._display.report.subject import Subject
 from .._inputs.problem import Problem
+from .._labels.labeller import Labeller, Subjects
 from .._objectives.codelength import Terms, link_terms
 from .._search.model import Model
+from .._storage.stored import (
+    Plain,
+    Stored,
+    plain_problem,
+    problem_from,
+    unknown_settings,
+)
 from .._support import checks
 from .._support.arrays import (
     Floats,
@@ -26,7 +36,6 @@ from .._support.arrays import (
     members,
 )
 from .._support.errors import short
-from .confidence import confidence
 from .describing import Describer
 from .diagnostics import Diagnosed, LazyModel
 from .explain import FieldSummary, TopAttribute, summarise, summarise_aside
@@ -35,7 +44,6 @@ from .kept import Kept, UnknownCommunity, checked_labels
 from .matching import matched_labels
 from .reported import Reported, subject_of
 from .shown import Shown
-from .stored import Plain, Stored, plain_problem, problem_from, unknown_settings
 
 
 class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
@@ -372,11 +380,13 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
             *found, self._kept.relabelled(labels), model=self._model, above=self._above
         )
 
-    def _as_shown(self, labels_in_tree: Sequence[str] = ()) -> Plain:
+    def _as_shown(self) -> Plain:
         """Return what a later release might work out otherwise, as `Kept` has it."""
         return {
             "labels": dict(enumerate(self._labels)),
-            "labels_in_tree": dict(enumerate(labels_in_tree)),
+            "labels_in_tree": dict(
+                enumerate(self._describer(in_tree=True).all_labels())
+            ),
             "confidence": self._confidence,
             "relevance": dict(self.relevance),
             "own": dict(self._kept.own),
@@ -432,19 +442,34 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
         inside = keep_entries(links, is_inside(links, above._modules))
         return confidence(self._posterior, likelihood, inside) * above._confidence
 
-    def _describer(self, above: Ints | None = None) -> Describer:
-        problem, belonging = self._problem, members(self._modules, self._count)
-        flow = problem.network.flow
-        return Describer(
-            self._nodes,
-            problem.titles,
-            [a for a in problem.attributes if a.name not in problem.left_out],
-            flow,
-            belonging,
-            flow[belonging.indices],
-            above,
-            self._kept.labels if above is None else self._kept.labels_in_tree,
-        )
+    @cached_property
+    def _subjects(self) -> Subjects:
+        if isinstance(self._above, ContentMap):
+            return self._above._subjects
+        problem = self._problem
+        used = [a for a in problem.attributes if a.name not in problem.left_out]
+        return Subjects(self._nodes, problem.titles, used, problem.network.links)
 
-    def _view(self, above: Ints | None = None) -> View:
-        return self._describer(above).view(self._problem.network.links)
+    def _new_labeller(
+        self, subjects: Subjects, above: Labeller | None, given: Mapping[int, str]
+    ) -> Labeller:
+        belonging = members(self._modules, self._count)
+        return Labeller(subjects, belonging, self._modules, above, given)
+
+    @cached_property
+    def _labeller(self) -> Labeller:
+        above = self._above._labeller if isinstance(self._above, ContentMap) else None
+        given = self._kept.labels_in_tree or self._kept.labels
+        return self._new_labeller(self._subjects, above, given)
+
+    def _describer(
+        self, *, in_tree: bool = False, labeller: Labeller | None = None
+    ) -> Describer:
+        labeller, flow = labeller or self._labeller, self._problem.network.flow
+        if not in_tree and self._kept.labels != labeller.given:
+            # Before format 4, a level on its own had other labels than in its tree.
+            labeller = replace(labeller, given=self._kept.labels)
+        return Describer(labeller, flow, flow[labeller.members.indices], in_tree)
+
+    def _view(self, *, in_tree: bool = False) -> View:
+        return self._describer(in_tree=in_tree).view(self._problem.network.links)

@@ -11,6 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from .._adapters.nodes import Nodes
+from .._diagnostics.confidence import runners_up, surprise
+from .._diagnostics.reasons import Explanation, Values
+from .._diagnostics.structure import Structure
 from .._inputs.problem import Problem
 from .._inputs.selection import FORCING_WEIGHT
 from .._search.model import Model
@@ -20,11 +23,8 @@ from .._support import checks
 from .._support.arrays import Ints, Sparse, label_count, row_sums, scale_rows
 from .._support.errors import short
 from .._support.extras import require
-from .confidence import runners_up, surprise
 from .describing import Describer
-from .reasons import Explanation, Values
 from .stability import Stability, stabilities
-from .structure import Structure
 
 _NEGLIGIBLE = 1e-4  # a smaller probability is not stored
 _WORTH_NAMING = 0.1  # of what all the attributes gain
@@ -63,7 +63,7 @@ class Diagnosed:
     _model: "LazyModel"
     _above: "Diagnosed | None"  # in a tree, the level above
 
-    def _describer(self, above: Ints | None = None) -> Describer:
+    def _describer(self, *, in_tree: bool = False) -> Describer:
         raise NotImplementedError
 
     @property
@@ -213,7 +213,7 @@ class Diagnosed:
     @cached_property
     def _posterior(self) -> Posterior:
         """In a tree, the probabilities are those within each node's parent."""
-        parents = self._above and self._above._modules
+        parents = None if self._above is None else self._above._modules
         return posterior(self._model.value, self._modules, parents)
 
     @cached_property
@@ -223,7 +223,7 @@ class Diagnosed:
     @cached_property
     def _explainer(self) -> tuple[Describer, Values]:
         describer = self._describer()
-        return describer, Values(describer.attributes, self._modules)
+        return describer, Values(describer.labeller.subjects.attributes, self._modules)
 
     def _position(self, node: Hashable) -> int:
         nodes = self._nodes
@@ -253,7 +253,7 @@ class Diagnosed:
             None if rival is None else labels[rival],
             share,
             int(np.count_nonzero(around == rival)),
-            () if rival is None else values.speaking_for(node, rival, against=own),
+            () if rival is None else values.speaking_for(node, rival, as_rival=True),
         )
 
     def _community_details(self) -> dict[str, Any]:

@@ -1,9 +1,10 @@
-"""What results say of attributes: how each was read, and what marks a community."""
+"""What results say of attributes: how each was read."""
 
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._attributes.attribute import Aside, Attribute
+from .._labels.marks import TopAttribute as TopAttribute  # older pickles look here
 
 
 class FieldSummary(NamedTuple):
@@ -38,36 +39,6 @@ class FieldSummary(NamedTuple):
     num_missing: int
     share: float
     bits_saved: float | None
-
-
-class TopAttribute(NamedTuple):
-    """A value that sets a community apart. `str` gives a short label.
-
-    Attributes
-    ----------
-    field : hashable
-    value : object
-        In the user's own spelling. A number shows as a range, points as a place,
-        and embeddings as a typical member.
-    inside, overall : float
-        The part of the community that has it, and of the whole graph, among nodes
-        that have the field.
-
-    Examples
-    --------
-    >>> G = nx.cycle_graph(6)
-    >>> nx.set_node_attributes(G, dict(enumerate("aaabbb")), "topic")
-    >>> cm.content_map(G, "topic", seed=0).top_attributes()[0]
-    [TopAttribute(field='topic', value='a', inside=1.0, overall=0.5)]
-    """
-
-    field: Hashable
-    value: Any
-    inside: float
-    overall: float
-
-    def __str__(self) -> str:
-        return f"{self.field}: {self.value}"
 
 
 def summarise(

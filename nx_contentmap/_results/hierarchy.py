@@ -10,6 +10,7 @@ from typing import Any, overload
 
 from .._adapters import annotate
 from .._adapters.partitions import Pairs
+from .._diagnostics.reasons import Explanation
 from .._display import html
 from .._display.cards import Card, View, counted, outline
 from .._display.explorer import explore
@@ -18,6 +19,8 @@ from .._display.text import tree_text
 from .._inputs.problem import Problem
 from .._objectives.multilevel import tree_bits
 from .._search.model import Model
+from .._storage.stored import Plain, Stored, plain_problem, problem_from
+from .._storage.tree_file import write_tree
 from .._support import checks
 from .._support.arrays import Ints, per_group
 from .._support.errors import NotAPartition, one_warning
@@ -29,11 +32,8 @@ from .explain import FieldSummary
 from .frozen import FrozenDict, Immutable
 from .kept import Kept, labels_by_level
 from .matching import matched_paths
-from .reasons import Explanation
 from .reported import Reported, subject_of
 from .stability import Stability, stabilities
-from .stored import Plain, Stored, plain_problem, problem_from
-from .tree_file import write_tree
 
 # Communities in all, and under one parent: what a screen of text or a cell holds.
 _PRINTED, _UNFOLDED = (60, 15), (300, 30)
@@ -197,10 +197,7 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
         (1, 4)
         """
         position = self[0]._position(node)
-        sizes = [
-            cards[m[position]].size
-            for cards, m in zip(self._cards, self._modules, strict=True)
-        ]
+        sizes = [level._labeller.sizes[level._modules[position]] for level in self]
         *above, last = (
             self[level]._explained(position, self._labels[level])
             for level in range(len(self))
@@ -411,7 +408,7 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
             "levels": self._modules,
             "weight": self[0].content_weight,
             "settings": dict(self.settings),
-            "kept": list(map(ContentMap._as_shown, self, self._labels)),
+            "kept": [level._as_shown() for level in self],
         }
 
     @classmethod
@@ -440,11 +437,11 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
 
     @cached_property
     def _cards(self) -> list[list[Card]]:
-        return nested_cards(self._views(), self._modules)
+        return nested_cards([level._describer(in_tree=True) for level in self])
 
     @cached_property
     def _labels(self) -> list[list[str]]:
-        return [[card.label for card in cards] for cards in self._cards]
+        return [level._describer(in_tree=True).all_labels() for level in self]
 
     def _headline(self) -> str:
         counts = [f"{level._count:,}" for level in self[:-1]]
@@ -454,5 +451,4 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
         )
 
     def _views(self) -> list[View]:
-        above: list[Ints | None] = [None, *self._modules]
-        return list(map(ContentMap._view, self, above))
+        return [level._view(in_tree=True) for level in self]

@@ -9,12 +9,12 @@ from types import ModuleType, SimpleNamespace
 from typing import Any
 
 from .._objectives.codelength import Terms
+from .._storage.stored import Plain, plain_matrix
 from .._support import errors
 from .affiliations import Affiliations
 from .content_map import ContentMap
 from .explain import FieldSummary, TopAttribute
 from .frozen import FrozenDict
-from .stored import Plain, plain_matrix
 from .sweep import Sweep
 
 

@@ -11,11 +11,11 @@ from .._display.cards import counted
 from .._display.report.document import Report, document
 from .._display.report.payload import payload
 from .._display.report.subject import Level, Ratings, Subject
+from .._labels.filler import is_readable
 from .._support.arrays import Ints, keep_entries
 from .._support.errors import listing, short
 from .._support.files import replace_file
 from .describing import Describer, nested_cards
-from .filler import is_readable
 
 if TYPE_CHECKING:
     from .content_map import ContentMap

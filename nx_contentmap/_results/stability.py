@@ -9,13 +9,13 @@ from scipy import sparse
 
 from .._inputs.problem import Problem
 from .._search.repeating import search_again, with_links_dropped
+from .._storage.stored import plain_problem, problem_from
 from .._support import checks
 from .._support.arrays import Floats, Ints, entry_rows, with_data
 from .._support.errors import held_notes
 from .._support.parallel import Workers, check_executor
 from .._support.progress import progress_bar
 from .frozen import FrozenDict, read_only
-from .stored import plain_problem, problem_from
 
 
 class Stability(NamedTuple):

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, overload
 
+from .._storage.stored import Plain, Stored
 from .._support.arrays import largest_per_row
 from .._support.extras import require
 from ..metrics import adjusted_mutual_info
 from .content_map import ContentMap
 from .frozen import Immutable
-from .stored import Plain, Stored
 
 
 class Sweep(Immutable, Stored, Sequence[ContentMap]):

@@ -92,7 +92,7 @@ def test_a_pickle_names_nothing_private_but_its_door(name):
 
 def test_a_pickle_from_a_later_version_says_so(monkeypatch):
     with monkeypatch.context() as later:
-        later.setattr("nx_contentmap._results.stored.FORMAT", 99)
+        later.setattr("nx_contentmap._storage.stored.FORMAT", 99)
         saved = pickle.dumps(cm.content_map(nx.path_graph(3)))
     with pytest.raises(ValueError, match=r"later version.*upgrade"):
         pickle.loads(saved)

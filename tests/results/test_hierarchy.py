@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import nx_contentmap as cm
-from nx_contentmap._results import tree_file
+from nx_contentmap._storage import tree_file
 
 from ..helpers import ignore_warnings, with_values
 

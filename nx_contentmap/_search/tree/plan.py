@@ -102,7 +102,8 @@ def _with_top(plan: TreePlan, counts: Count | list[int] | None) -> TreePlan:
 def _has_collapsed(network: Network, levels: list[Ints]) -> bool:
     """Hubs or dense links make one giant module, and heavy self-links lone nodes."""
     has_giant = giant_modules(network, levels[-1]).any()
-    return network.size >= SIZEABLE and (has_giant or _is_scattered(network, levels[0]))
+    has_failed = bool(has_giant) or _is_scattered(network, levels[0])
+    return has_failed and network.size >= SIZEABLE
 
 
 def _is_scattered(network: Network, modules: Ints) -> bool:
@@ -145,7 +146,7 @@ def _below(plan: TreePlan, top: Ints | None, rng: np.random.Generator) -> list[I
     for level in levels[1:]:
         if _is_scattered(plan.links, level):
             break  # as under heavy self-links
-        groups = max(np.count_nonzero(np.bincount(kept[-1]) > 1), 1)
+        groups = max(int((np.bincount(kept[-1]) > 1).sum()), 1)
         if label_count(level) - label_count(kept[-1]) >= _LEAST_GROWTH * groups:
             kept.append(level)
         elif kept[1:] or top is None:  # it adds few, and replaces the one above

@@ -4,14 +4,21 @@ import re
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from .._attributes.attribute import Attribute
 from .._attributes.bookkeeping import HASH
 from .._attributes.text import ENGLISH
+from .._support.arrays import Bools, Ints
 
 # Articles, pronouns, prepositions, conjunctions and auxiliaries. Those that are also
 # common English nouns, such as "war", "man" and "son", are not listed.
 _FILLER = {
-    "English": "using use used uses based new one two three like make given",
+    "English": "using use used uses based new one two three like make given get gets",
+    "abstracts": """
+        paper present presents presented propose proposed demonstrate describe
+        describes described show shows shown results approach
+    """,
     "the web": "http https www com org html amp nbsp",
     "German": """
         der die das den dem des ein eine einer einem einen eines und oder aber auch
@@ -84,3 +91,11 @@ def is_readable(value: Any, attribute: Attribute) -> bool:
     # A tag in capitals, such as "IT", is no filler.
     is_word = attribute.kind == "text" or (value.islower() and are_words(attribute))
     return not (HASH.fullmatch(value[:200]) or (is_word and is_filler(value)))
+
+
+def readable_values(attribute: Attribute, values: Ints) -> Bools:
+    """Mark those of a field's values that are no filler. Each is judged once."""
+    known, labels = attribute.readable, attribute.encoded.labels
+    new = np.flatnonzero((np.bincount(values, minlength=len(known)) > 0) & (known < 0))
+    known[new] = [is_readable(labels[value], attribute) for value in new.tolist()]
+    return known[values] > 0

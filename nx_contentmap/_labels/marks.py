@@ -1,6 +1,6 @@
 """What sets communities apart: values that are commoner in them than around them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,12 +21,44 @@ from .._support.arrays import (
     row_sums,
     with_data,
 )
-from .explain import TopAttribute
-from .filler import is_readable
+from .filler import readable_values
 
 _MOST_OF_IT = 0.75  # of a community, which a range or a circle has to hold
-_SPARE = 8  # times as many values are ranked as are asked for, since some are filler
+_FITTING = 10  # values of each field, from which a label is made
+_RECALL = (
+    0.7  # the weight on finding all the members, against that on finding no others
+)
 _SAMPLED_POINTS = 2000  # enough to tell a share to the nearest percent or so
+
+
+class TopAttribute(NamedTuple):
+    """A value that sets a community apart. `str` gives a short label.
+
+    Attributes
+    ----------
+    field : hashable
+    value : object
+        In the user's own spelling. A number shows as a range, points as a place,
+        and embeddings as a typical member.
+    inside, overall : float
+        The part of the community that has it, and of the whole graph, among nodes
+        that have the field.
+
+    Examples
+    --------
+    >>> G = nx.cycle_graph(6)
+    >>> nx.set_node_attributes(G, dict(enumerate("aaabbb")), "topic")
+    >>> cm.content_map(G, "topic", seed=0).top_attributes()[0]
+    [TopAttribute(field='topic', value='a', inside=1.0, overall=0.5)]
+    """
+
+    field: Hashable
+    value: Any
+    inside: float
+    overall: float
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.value}"
 
 
 class Groups(NamedTuple):
@@ -40,9 +72,11 @@ class Groups(NamedTuple):
 class Mark(NamedTuple):
     top: TopAttribute
     attribute: Attribute
-    score: float  # in bits a member
+    bits: float  # for each member, by which the value's share stands above the usual
     holders: float  # members that have the value
     column: int | None = None  # of the value, if it is a single one
+    size: float = 0  # members that can have the field
+    fit: float = 0  # see `_fit`
 
     def for_user(self) -> TopAttribute:
         """Name the user's own column, where many were joined into one field."""
@@ -55,26 +89,75 @@ _Found = Iterator[tuple[int, Mark]]
 
 
 def find_marks(
-    attributes: list[Attribute], groups: Groups, most: int, title: Callable[[int], str]
+    attributes: list[Attribute],
+    eligible: Mapping[Hashable, Bools],
+    groups: Groups,
+    most: int,
+    title: Callable[[int], str],
 ) -> list[list[Mark]]:
-    """Return each community's marks, strongest first: `most` of each field."""
-    sizes = np.diff(groups.members.indptr).tolist()
-    found: list[list[Mark]] = [[] for _ in sizes]
-    for attribute in attributes:
-        if not attribute.share:
-            continue
+    """Return each community's marks, the most surprising first.
+
+    Of each field there are the `most` surprising ones, and a few that fit it best.
+    `eligible` marks the nodes that can have each field.
+    """
+    counts = np.diff(groups.members.indptr).tolist()
+    found: list[list[Mark]] = [[] for _ in counts]
+    for attribute in (each for each in attributes if each.share):
+        can, present = eligible[attribute.name], attribute.present
+        sizes, held = (groups.members @ each.astype(float) for each in (can, present))
+        around, held_around = (
+            (groups.around @ each.astype(float))[groups.parents]
+            for each in (can, present)
+        )
+        totals = np.array([sizes, held, around, held_around])
+        marks = [
+            (community, mark)
+            for community, mark in _marks(attribute, groups, totals, most, title)
+            if mark.holders > 1.5 or counts[community] <= 2
+        ]
+        owners = np.array([community for community, _ in marks], np.intp)
+        rates = np.array([mark.top[2:] for _, mark in marks]).reshape(-1, 2).T
+        fits = _fit(rates[0], rates[1], totals[:, owners]).tolist()
         # A field that few members have says little about the community.
-        cover = ratio(groups.members @ attribute.present, sizes).tolist()
-        for community, mark in _marks(attribute, groups, most, title):
-            if mark.holders > 1.5 or sizes[community] <= 2:
-                found[community].append(
-                    mark._replace(score=mark.score * cover[community])
+        covers = ratio(held, sizes).tolist()
+        for (owner, (top, _, bits, holders, column, *_)), fit in zip(
+            marks, fits, strict=True
+        ):
+            found[owner].append(
+                Mark(
+                    top,
+                    attribute,
+                    bits * covers[owner],
+                    holders,
+                    column,
+                    sizes[owner],
+                    fit,
                 )
-    return [sorted(marks, key=lambda mark: -mark.score) for marks in found]
+            )
+    return [sorted(marks, key=lambda mark: -mark.bits) for marks in found]
+
+
+def _fit(inside: Floats, overall: Floats, totals: Floats) -> Floats:
+    """Return how nearly a search for a value would find just the members, from 0 to 1.
+
+    It is the F-measure beyond chance, with more weight on finding all the members than
+    on finding no others. `totals` has four rows: the members that can have the field,
+    those that have it, and the same two for the group around.
+    """
+    sizes, held, around, held_around = totals
+    found, holders = inside * held, overall * held_around
+    by_chance = ratio(holders * sizes, around)
+    return ratio(
+        found - by_chance, _RECALL * sizes + (1 - _RECALL) * holders - by_chance
+    )
 
 
 def _marks(
-    attribute: Attribute, groups: Groups, most: int, title: Callable[[int], str]
+    attribute: Attribute,
+    groups: Groups,
+    totals: Floats,
+    most: int,
+    title: Callable[[int], str],
 ) -> _Found:
     if attribute.encoded.scale:
         return _ranges(attribute, groups)
@@ -82,7 +165,7 @@ def _marks(
         return _places(attribute, groups)
     if attribute.encoded.is_regions:
         return _typical_members(attribute, groups, title)
-    return _values(attribute, groups, most)
+    return _values(attribute, groups, totals, most)
 
 
 def _surprise(inside: Any, overall: Any) -> Any:
@@ -105,7 +188,7 @@ def _shares(
     return counts, groups.members @ present, totals / (groups.around @ present)[parents]
 
 
-def _values(attribute: Attribute, groups: Groups, most: int) -> _Found:
+def _values(attribute: Attribute, groups: Groups, totals: Floats, most: int) -> _Found:
     held, labels = attribute.values, attribute.encoded.labels
     by_presence = not attribute.is_dense  # or else only the amounts tell nodes apart
     if by_presence:
@@ -117,12 +200,20 @@ def _values(attribute: Attribute, groups: Groups, most: int) -> _Found:
     leaving = by_presence & (sizes[owners] > 2)
     scores = _surprise((counts.data - leaving) / (sizes[owners] - leaving), overall)
     scores *= (attribute.holders > 1)[values]
-    order = np.lexsort((-scores, owners))
-    best = order[(rank_in_run(owners) < _SPARE * most) & (scores[order] > 0)]
-    seen, which = np.unique(values[best], return_inverse=True)
-    readable = [is_readable(labels[value], attribute) for value in seen.tolist()]
-    best = best[np.array(readable, bool)[which]]
-    best = best[rank_in_run(owners[best]) < most]
+    telling = np.flatnonzero(scores > 0)
+    readable = readable_values(attribute, values[telling])
+    telling = telling[readable]
+    fits = _fit(inside[telling], overall[telling], totals[:, owners[telling]])
+    ranks = rank_in_run(owners[telling])
+    chosen = [
+        telling[
+            (owners[telling] - keys / (2 * keys.max(initial=0) + 1)).argsort(
+                kind="stable"
+            )
+        ][ranks < count]
+        for keys, count in ((scores[telling], most), (np.maximum(fits, 0), _FITTING))
+    ]
+    best = np.union1d(*chosen)
     holders = counts.data if by_presence else sizes[owners]
     parts = owners, scores, holders, values, inside, overall
     rows = zip(*(part[best].tolist() for part in parts), strict=True)
@@ -174,9 +265,18 @@ def _between(ordered: Any, lows: Any, highs: Any) -> Ints:
     return ordered.searchsorted(highs, "right") - ordered.searchsorted(lows)
 
 
-def _places(attribute: Attribute, groups: Groups) -> _Found:
-    """Describe each community by a circle around its middle member."""
-    places = attribute.encoded.places
+class Circle(NamedTuple):
+    """Around a community's middle member, and with most of its members inside."""
+
+    middle: int
+    radius: float
+    inside: float
+    overall: float
+
+
+def circles(attribute: Attribute, groups: Groups) -> dict[int, Circle]:
+    """Return the circle of each community that lies closer together than its parent."""
+    places, found = attribute.encoded.places, {}
     assert places is not None
     points, around = in_space(places), _rows(groups.around, attribute.present)
     samples = [points[nodes[:: 1 + len(nodes) // _SAMPLED_POINTS]] for nodes in around]
@@ -190,13 +290,24 @@ def _places(attribute: Attribute, groups: Groups) -> _Found:
         own = points[nodes]
         middle = nodes[distances(own, np.median(own, axis=0)).argmin()]
         reach = distances(own, points[middle])
-        radius = np.quantile(reach, _MOST_OF_IT, method="higher")
+        radius = np.sort(reach)[int(np.ceil(_MOST_OF_IT * (len(reach) - 1)))]
         others = distances(samples[groups.parents[community]], points[middle])
-        inside = np.mean(reach <= radius)
+        inside = float(np.mean(reach <= radius))
         least = inside * len(nodes) / len(around[groups.parents[community]])
-        if inside > (overall := max(np.mean(others <= radius), least)):
-            shown = f"near {show_place(places, middle)}"
-            yield community, _spanning(attribute, shown, inside, overall, len(nodes))
+        if inside > (overall := max(float(np.mean(others <= radius)), least)):
+            found[community] = Circle(int(middle), float(radius), inside, overall)
+    return found
+
+
+def _places(attribute: Attribute, groups: Groups) -> _Found:
+    places, sizes = attribute.encoded.places, groups.members @ attribute.present
+    assert places is not None
+    for community, (middle, _, *rates) in circles(attribute, groups).items():
+        shown = f"near {show_place(places, middle)}"
+        yield (
+            community,
+            _spanning(attribute, shown, rates[0], rates[1], sizes[community]),
+        )
 
 
 def _typical_members(
