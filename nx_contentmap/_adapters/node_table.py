@@ -1,13 +1,13 @@
 """A table whose rows have been matched to the nodes."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._support.arrays import Ints, factorize
 from .._support.errors import listing, note, short
-from .._support.frames import Frame
+from .._support.frames import Frame, is_frame
 from .._support.missing import is_missing
 from .nodes import Nodes, TableRows
 from .row_ids import Ids, described, names_ids, row_ids
@@ -83,6 +83,36 @@ def matched(frame: Frame, nodes: Nodes) -> NodeTable:
             "pandas.read_csv(path, skiprows=1)."
         )
     return table
+
+
+def columns_by_node(given: Any, nodes: Nodes) -> list[tuple[Hashable, list[Any]]]:
+    """Return a table's columns in node order. Each of two kinds may have its own."""
+    if is_frame(given):
+        frame = Frame(given)
+        kinds = [kind for kind in nodes.modes if kind in frame.with_index().names]
+        if len(kinds) != 1:
+            table = matched(frame, nodes)
+            return [(frame.names[c], table.values(c)) for c in table.columns]
+        given = {kinds[0]: given}
+    if not (isinstance(given, Mapping) and given and set(given) <= set(nodes.modes)):
+        raise TypeError(
+            "columns must be a table with a row for each node, or with two kinds of "
+            f"node a mapping from kind to table, not {short(given)}."
+        )
+    found: dict[Hashable, list[Any]] = {}
+    for kind, data in given.items():
+        own = np.flatnonzero(nodes.sides == nodes.modes.index(kind)).tolist()
+        side, frame = Nodes(list(map(nodes.plain_id, own))), Frame(data)
+        if kind in frame.names:
+            column = frame.names.index(kind)
+            table = by_ids(frame, Ids(frame.row_ids(column), column), side)
+        else:
+            table = matched(frame, side)
+        for column in table.columns:
+            cells = found.setdefault(frame.names[column], [None] * len(nodes.names))
+            for node, value in zip(own, table.values(column), strict=True):
+                cells[node] = value
+    return list(found.items())
 
 
 def by_ids(frame: Frame, ids: Ids, nodes: Nodes) -> NodeTable:

@@ -25,15 +25,8 @@ class Paths(NamedTuple):
 
 def read_paths(given: Any, graph: Nodes, *, may_have_left: bool = False) -> Paths:
     """Return each node's numbers. A result may always name nodes that have left."""
-    if hasattr(given, "paths") and isinstance(given, Sequence):
-        pairs, may_have_left = [level._pairs() for level in given], True
-    elif hasattr(given, "items") or is_frame(given):
-        pairs = _by_level(*_listed(given, graph))
-    else:
-        pairs, may_have_left = (
-            [read_pairs(given, graph)],
-            may_have_left or hasattr(given, "_pairs"),
-        )
+    pairs = pairs_by_level(given, graph)
+    may_have_left = may_have_left or hasattr(given, "_pairs")
     positions = locate(pairs[0], graph)
     stayed = positions >= 0
     if not stayed.all() and not (may_have_left and (stayed.any() or not graph.nodes)):
@@ -44,6 +37,16 @@ def read_paths(given: Any, graph: Nodes, *, may_have_left: bool = False) -> Path
     levels = np.full((len(pairs), len(graph.nodes)), LEFT_OUT)
     levels[:, positions[stayed]] = [level.communities[stayed] for level in pairs]
     return Paths(levels, [level.labels for level in pairs])
+
+
+def pairs_by_level(given: Any, graph: Nodes) -> list[Pairs]:
+    if hasattr(given, "paths") and isinstance(given, Sequence):
+        return [level._pairs() for level in given]
+    if hasattr(given, "items") or is_frame(given):
+        if "community" in getattr(given, "columns", ()) and "path" not in given.columns:
+            return [read_pairs(given, graph)]
+        return _by_level(*_listed(given, graph))
+    return [read_pairs(given, graph)]
 
 
 def as_path(value: Any) -> tuple[Hashable, ...]:

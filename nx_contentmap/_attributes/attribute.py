@@ -1,9 +1,10 @@
 """One field, once it has been read."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from numbers import Real
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -18,7 +19,21 @@ from .._support.arrays import (
     scale_rows,
     with_data,
 )
+from .._support.frames import as_id
 from .column import FULL, Encoded
+
+Sample: TypeAlias = Sequence[tuple[int, str]]  # a few nodes, and their values
+_SAMPLED = 40
+
+
+def sample_positions(nodes: Ints) -> list[int]:
+    return nodes[:: len(nodes) // _SAMPLED + 1].tolist()
+
+
+def sample_of(values: Sequence[Any]) -> Sample:
+    given = np.flatnonzero([isinstance(value, str | Real) for value in values])
+    cells = [(node, values[node]) for node in sample_positions(given)]
+    return [(n, str(as_id(v))[:200]) for n, v in cells if as_id(v) is not None]
 
 
 class Aside(NamedTuple):
@@ -28,6 +43,7 @@ class Aside(NamedTuple):
     reason: str
     num_values: int
     num_missing: int
+    sample: Sample | None = None  # shows whether the nodes' names or ids repeat it
 
 
 @dataclass(frozen=True)
@@ -41,11 +57,17 @@ class Attribute:
     weight: float = 1.0  # as the user gave it; `share` is its part of all the weights
     is_id: bool = False  # serial numbers, in which the links show no order
     parts: tuple[Hashable, ...] = ()  # the table's columns that were joined into it
+    sources: tuple[Hashable, ...] = ()  # the columns that a field was given
 
     @property
     def columns(self) -> tuple[Hashable, ...]:
         """The names under which the user knows it."""
         return self.parts or (self.name,)
+
+    @property
+    def made_from(self) -> tuple[Hashable, ...]:
+        """The user's columns that it has its values from."""
+        return self.sources or self.columns
 
     @cached_property
     def numbers(self) -> Floats | None:

@@ -31,6 +31,7 @@ class Scale:
     dates: bool = False  # then a number is its seconds since 1970
     # Two rows: rising moments, and the seconds that clocks are ahead of UTC from each.
     zone: Floats | None = None
+    from_text: bool = False  # such as "$1,200"
 
 
 @dataclass(frozen=True)

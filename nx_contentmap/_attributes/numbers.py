@@ -66,7 +66,8 @@ def read_numbers(
         remedy = column.as_field("Number", ", ...")
         note(f"In attribute {short(column.name)}, {numerals.doubt}: pass {remedy}.")
     zone = _zone(values, numerals.numbers) if numerals.dates else None
-    return Scale(numerals.numbers[codes], numerals.dates, zone)
+    from_text = any(isinstance(value, str) for value in values)
+    return Scale(numerals.numbers[codes], numerals.dates, zone, from_text)
 
 
 def has_few_strays(numerals: Numerals, uses: Ints) -> bool:

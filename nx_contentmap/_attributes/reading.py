@@ -145,7 +145,9 @@ class _Reader:
             columns = [Candidate.of(self._column(name)) for name in names]
             yield from self._whole(columns, may_be_empty=True)
         elif isinstance(item, Field):
-            yield _encoded(self._values_of(item), item)
+            yield replace(
+                _encoded(self._values_of(item), item), sources=self._sources(item)
+            )
         elif is_frame(item):
             table = self._tables.matched(item)
             columns = [
@@ -183,6 +185,12 @@ class _Reader:
         attributes, set_aside = table.read(columns, may_be_empty=may_be_empty)
         self.set_aside += set_aside
         return attributes
+
+    def _sources(self, field: Field) -> tuple[Hashable, ...]:
+        if not is_frame(field.name):
+            return tuple(field.name) if isinstance(field.name, list) else ()
+        table = self._tables.matched(field.name)
+        return tuple(table.frame.names[column] for column in table.columns)
 
     def _column(self, name: Hashable) -> Column:
         return Column(name, self._graph.column(name), self._names)
@@ -236,5 +244,7 @@ def _named_apart(attributes: list[Attribute]) -> list[Attribute]:
         while name in named:
             number += 1
             name = f"{attribute.name} ({number})"
-        named[name] = replace(attribute, name=name) if number > 1 else attribute
+        if number > 1:
+            attribute = replace(attribute, name=name, sources=attribute.made_from)
+        named[name] = attribute
     return list(named.values())

@@ -12,7 +12,7 @@ from .._adapters.node_table import NodeTable
 from .._support.arrays import Floats, Sparse, as_floats, csr
 from .._support.errors import held_notes, note, short
 from .._support.names import spelled
-from .attribute import Aside, Attribute
+from .attribute import Aside, Attribute, sample_of
 from .bookkeeping import BY_SIZE, Bookkeeping, is_attribute
 from .column import Column, Matrix, UnreadableValue
 from .gaps import are_gap_rows
@@ -79,7 +79,7 @@ class WholeTable:
                 column = candidate.read()
                 found = self._tried(column, candidate.categorical)
                 if isinstance(found, str):
-                    set_aside.append(Aside(column.name, found, 0, 0))
+                    set_aside.append(Aside(column.name, found, 0, 0, ()))
                 else:
                     read.append((column, *found))
         bookkeeping = Bookkeeping([each[:2] for each in read], self._links)
@@ -98,7 +98,9 @@ class WholeTable:
                 _note_numbered_by_size(column)
             if reason:
                 sizes = len(attribute.encoded.labels), int((~attribute.present).sum())
-                set_aside.append(Aside(column.name, reason, *sizes))
+                set_aside.append(
+                    Aside(column.name, reason, *sizes, sample_of(column.values))
+                )
                 continue
             for remark in remarks:
                 note(remark)

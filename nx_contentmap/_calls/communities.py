@@ -205,7 +205,7 @@ def content_map(
     [result] = run_search(graph, attributes, [content_weight], reading, request)
     if community_attribute is not None:
         graph.write(community_attribute, result._modules.tolist())
-    return result
+    return result._continuing(initial_partition)._continuing(fixed)
 
 
 @with_parameters("""

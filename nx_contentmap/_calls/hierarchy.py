@@ -188,7 +188,8 @@ def content_map_hierarchy(
         levels = [
             np.argsort(-np.bincount(m), kind="stable").argsort()[m] for m in levels
         ]
-    return Hierarchy(problem, levels, factor, settings, model=model)
+    tree = Hierarchy(problem, levels, factor, settings, model=model)
+    return tree._continuing(initial_partition)._continuing(fixed)
 
 
 def _searched(

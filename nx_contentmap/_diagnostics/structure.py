@@ -27,7 +27,10 @@ _NEAREST = 3  # communities that are named for each
 
 
 class Structure:
-    """The figures follow NetworkX's definitions, also for self-loops and direction."""
+    """The figures follow NetworkX's definitions, also for self-loops and direction.
+
+    Shares are those of the positive links. Negative ones count in the modularity.
+    """
 
     def __init__(self, links: Links, modules: Ints) -> None:
         self._modules, self._count = modules, label_count(modules)
@@ -35,7 +38,7 @@ class Structure:
         self._belonging = members(modules, self._count)
 
     @cached_property
-    def _arcs(self) -> Sparse:
+    def _signed(self) -> Sparse:
         """Each edge from every end that it can be left by: an undirected loop twice."""
         weights = self._weights
         if self.directed:
@@ -43,6 +46,11 @@ class Structure:
         return with_data(
             weights, weights.data * (1 + (entry_rows(weights) == weights.indices))
         )
+
+    @cached_property
+    def _arcs(self) -> Sparse:
+        arcs = self._signed
+        return arcs if (arcs.data > 0).all() else keep_entries(arcs, arcs.data > 0)
 
     @cached_property
     def ends(self) -> Sparse:
@@ -56,19 +64,28 @@ class Structure:
 
     @cached_property
     def _between(self) -> Sparse:
-        return self._belonging @ self._arcs @ self._belonging.T.tocsr()
+        return self._summed(self._arcs)
+
+    def _summed(self, arcs: Sparse) -> Sparse:
+        return self._belonging @ arcs @ self._belonging.T.tocsr()
 
     @cached_property
     def modularity(self) -> float:
-        between = self._between
-        if not (total := float(between.sum())):
-            return 0.0
-        by_chance = (row_sums(between) / total) @ (row_sums(between.T) / total)
-        return float(between.diagonal().sum() / total - by_chance)
+        """With negative links, it is that of Gómez, Jensen and Arenas (2009)."""
+        surplus = _surplus(self._between)
+        if self._arcs is not self._signed:
+            surplus -= _surplus(self._summed(self._arcs - self._signed))
+        return surplus / (float(np.abs(self._signed.data).sum()) or 1)
+
+    @property
+    def is_by_chance(self) -> bool:
+        """Whether several communities hold no more of the links than chance would."""
+        is_split = np.count_nonzero(row_sums(self._between)) > 1
+        return bool(is_split and self.modularity <= 0)
 
     def edges(self) -> list[tuple[int, int, float]]:
         """Return the summed weights between the communities, and inside each."""
-        between = self._between.tocoo()
+        between = self._summed(self._signed).tocoo()
         sources, targets, weights = between.row, between.col, between.data
         if not self.directed:
             weights = np.where(sources == targets, weights / 2, weights)
@@ -92,8 +109,7 @@ class Structure:
         between, inner = self._between, self._between.diagonal()
         sent, received = row_sums(between), row_sums(between.T)
         cut = (sent + received - 2 * inner) / (1 if self.directed else 2)
-        linked = keep_entries(self.ends, self.ends.data != 0)
-        parts = pieces(linked, self._modules)
+        parts = pieces(self.ends, self._modules)
         nearest, bridges = self._nearest()
         return {
             "inside": ratio(2 * inner, sent + received),
@@ -129,5 +145,11 @@ class Structure:
     def neighbours(self, node: int) -> Ints:
         """Return the other nodes that a node has a positive link with, either way."""
         span = slice(*self.ends.indptr[node : node + 2])
-        found = self.ends.indices[span][self.ends.data[span] > 0]
+        found = self.ends.indices[span]
         return found[found != node]
+
+
+def _surplus(between: Sparse) -> float:
+    """Return the weight inside the communities, less what chance would put there."""
+    by_chance = ratio(row_sums(between), between.sum()) @ row_sums(between.T)
+    return float(between.diagonal().sum() - by_chance)

@@ -23,6 +23,7 @@ from .._support.arrays import (
     row_sums,
     with_data,
 )
+from .._support.names import printable
 from .marks import Groups, Mark, find_marks
 from .ranking import Label, label_for
 from .wording import whole
@@ -38,7 +39,8 @@ class Subjects:
     links: Sparse  # symmetric
 
     def title(self, node: int) -> str:
-        return str(self.nodes.names[node]) if self.titles is None else self.titles[node]
+        titles = self.nodes.names if self.titles is None else self.titles
+        return printable(str(titles[node]))
 
     @cached_property
     def is_named(self) -> Bools:
@@ -98,7 +100,9 @@ class Labeller:
         if not all(number in self.given for number in numbers):
             self._work_out(communities)
         return [
-            self.given[number] if number in self.given else self._labels[number].text
+            printable(self.given[number])
+            if number in self.given
+            else self._labels[number].text
             for number in numbers
         ]
 

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from .._adapters import annotate
-from .._adapters.base import node_sets
+from .._adapters.base import Links, node_sets
 from .._adapters.nodes import Nodes
 from .._adapters.partitions import Pairs, pairs_of
 from .._attributes.attribute import Aside, Attribute
 from .._display import html
-from .._display.cards import Card, View, counted
+from .._display.cards import View, counted
 from .._display.report.subject import Level, Subject
 from .._labels.labeller import Labeller, Subjects
 from .._overlap.cover import belonging, strongest
@@ -33,8 +33,10 @@ from .._support import checks
 from .._support.arrays import Floats, Ints, Sparse, csr, entry_rows, ratio
 from .describing import Describer
 from .explain import FieldSummary, TopAttribute, summarise, summarise_aside
+from .exporting import as_networkx
 from .frozen import FrozenDict, Immutable, read_only
-from .reported import Reported, Shareable
+from .reported import Reported
+from .sharing import Holdings
 from .shown import Shown
 
 
@@ -218,6 +220,27 @@ class Affiliations(Immutable, Stored, Shown, Reported):
         names = self._describer().node_columns()
         return self._nodes.frame({"communities": self._by_node(), **strengths, **names})
 
+    def to_networkx(self) -> Any:
+        """Return a new NetworkX graph, which GEXF and GraphML can save.
+
+        Each node has its `name`, its `community` as `annotate` writes it, such as
+        "0,2", and in `community_label` the labels of those, parted by semicolons.
+
+        Examples
+        --------
+        >>> G = nx.compose(nx.complete_graph(range(6)), nx.complete_graph(range(5, 10)))
+        >>> cm.cesna(G, num_communities=2, seed=0).to_networkx().nodes[5]["community"]
+        '0,1'
+        """
+        labels = self._describer().all_labels()
+        columns = {
+            "community": self._labels(),
+            "community_label": [
+                "; ".join(map(labels.__getitem__, own)) for own in self._by_node()
+            ],
+        }
+        return as_networkx(self._labeller.subjects, Links(self._links, False), columns)
+
     def __repr__(self) -> str:
         return f"<Affiliations: {self._headline()}>"
 
@@ -262,42 +285,32 @@ class Affiliations(Immutable, Stored, Shown, Reported):
             data.get("labels", ()),
         )
 
-    def _subject(self, hidden: frozenset[Hashable]) -> Subject:
+    def _holdings(self) -> Holdings:
+        subjects = self._labeller.subjects
+        return Holdings(
+            subjects, self._attributes, self._set_aside, self._title_columns
+        )
+
+    def _subject(self, subjects: Subjects) -> Subject:
         """A node is drawn in its strongest community, or among those that have none."""
-        shareable = Shareable(
-            self._attributes, self._set_aside, self._title_columns, hidden
+        is_whole = subjects is self._labeller.subjects
+        describer = self._describer(
+            None if is_whole else Labeller(subjects, self._members)
         )
-        view = shareable.describer(self._describer(), {}).view(
-            self._links, overlapping=True
-        )
-        count, alone = self.strengths.shape[1], self._counts == 0
-        cards = view.cards(np.arange(count))
-        cards.append(Card(-1, "in no community", int(alone.sum()), 0, [], []))
-        homes = np.column_stack([self.strengths, np.where(alone, np.inf, -1)]).argmax(
-            axis=1
-        )
+        view = describer.view(self._links, overlapping=True)
+        homes = np.full(len(self._counts), -1)
+        if count := self.strengths.shape[1]:
+            homes = np.where(self._counts > 0, self.strengths.argmax(axis=1), -1)
         # Or else a community whose members all have a stronger one would not be drawn.
         for number in np.setdiff1d(np.arange(count), homes).tolist():
             homes[view.central(number, 1)] = number
-        members = sparse.vstack(
-            [view.members, sparse.csr_array(alone[None] * 1.0)], "csr"
-        )
         method = [
             "The communities may overlap. They were fitted with CESNA, a model in "
             "which nodes that share more communities are more likely to be linked.",
             "A node is drawn in its strongest community, and is listed in all of its "
             "own.",
         ]
-        level = Level(homes, sparse.csr_array(members), cards)
-        return Subject(
-            view,
-            [level],
-            self._links,
-            shareable.attributes,
-            None,
-            method,
-            shareable.columns(),
-        )
+        return Subject([Level(homes, view)], self._links, method)
 
     def _headline(self) -> str:
         nodes = counted(len(self._counts), "node")

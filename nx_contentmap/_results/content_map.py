@@ -38,11 +38,14 @@ from .._support.arrays import (
 from .._support.errors import short
 from .describing import Describer
 from .diagnostics import Diagnosed, LazyModel
+from .earlier import carried_labels, changes_frame, levels_of, read_earlier
 from .explain import FieldSummary, TopAttribute, summarise, summarise_aside
+from .exporting import as_networkx
 from .frozen import FrozenDict, Immutable
-from .kept import Kept, UnknownCommunity, checked_labels
+from .kept import Kept, NoSuchKey, checked_labels
 from .matching import matched_labels
 from .reported import Reported, subject_of
+from .sharing import Holdings
 from .shown import Shown
 
 
@@ -248,6 +251,45 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
         named = map(labels.__getitem__, self._modules.tolist())
         return dict(zip(self._problem.nodes, named, strict=True))
 
+    def changes(self, previous: Any) -> Any:
+        """Return a DataFrame that says what became of each community since `previous`.
+
+        It has a row for each `community`, and then one for each that has ended. The
+        `event` is "continued", "split", "merged", "new" or "ended", and `previous` is
+        the earlier community that it has the most nodes from. Of the nodes, `stayed`
+        counts those in both, `joined` those only in this one, and `left` those only in
+        the earlier one.
+
+        Parameters
+        ----------
+        previous : ContentMap, mapping from node to label, or node sets
+            It may lack some of the nodes, and may name nodes that have left.
+
+        Examples
+        --------
+        >>> old = cm.content_map(nx.complete_graph(10), seed=0)
+        >>> new = cm.content_map(nx.barbell_graph(5, 0), seed=0)
+        >>> new.changes(old)[["previous", "event", "stayed", "left"]]
+           previous  event  stayed  left
+        0         0  split       5     5
+        1         0  split       5     5
+        """
+        return changes_frame([self], previous, is_tree=False)
+
+    def to_networkx(self) -> Any:
+        """Return a new NetworkX graph, which GEXF and GraphML can save.
+
+        Each node has its `name`, `community` and `community_label`, and its `kind` if
+        there are two. Each edge has its `weight`, summed over the kinds of link.
+
+        Examples
+        --------
+        >>> result = cm.content_map(nx.barbell_graph(3, 0), seed=0)
+        >>> result.with_labels({1: "East"}).to_networkx().nodes[5]
+        {'name': '5', 'community': 1, 'community_label': 'East'}
+        """
+        return self._exported()
+
     def annotate(self, G: Any, name: Hashable = "community") -> None:
         """Write each node's community number to a node attribute.
 
@@ -267,14 +309,16 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
         """
         annotate(G, name, self._nodes, self._modules.tolist())
 
-    def with_labels(self, labels: Mapping[int, str]) -> "ContentMap":
+    def with_labels(self, labels: "Mapping[int, str] | ContentMap") -> "ContentMap":
         """Return the same result, with your own labels for some communities.
 
         Its tables, pictures, explanations and reports use them, and so does a pickle.
 
         Parameters
         ----------
-        labels : mapping from community number to str
+        labels : mapping from community number to str, or an earlier result
+            From a result, the labels that you gave it go to the communities that
+            continue its own, as `changes` names them.
 
         Examples
         --------
@@ -282,12 +326,15 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
         >>> result.with_labels({0: "West", 1: "East"}).summary()["label"].tolist()
         ['West', 'East']
         """
+        if levels_of(labels):
+            read_earlier(labels, self._nodes, None)
+            return self._continuing(labels)
         pairs = checked_labels(labels)
         for number, _ in pairs:
             if not isinstance(number, Integral) or int(number) not in range(
                 self._count
             ):
-                raise UnknownCommunity(
+                raise NoSuchKey(
                     f"There is no community {short(number)}. They are numbered from 0 "
                     f"to {self._count - 1}."
                 )
@@ -371,8 +418,27 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
     def _pairs(self) -> Pairs:
         return pairs_of(self._nodes, np.arange(len(self._modules)), self._modules)
 
-    def _subject(self, hidden: frozenset[Hashable]) -> Subject:
-        return subject_of([self], hidden)
+    def _holdings(self) -> Holdings:
+        problem = self._problem
+        return Holdings(
+            self._subjects, problem.attributes, problem.set_aside, problem.title_columns
+        )
+
+    def _subject(self, subjects: Subjects) -> Subject:
+        return subject_of([self], subjects, is_tree=False)
+
+    def _continuing(self, previous: Any) -> "ContentMap":
+        """Take over the user's labels, if `previous` is a result that has any."""
+        labels = carried_labels([self], previous)
+        if not labels:
+            return self
+        return self._relabelled({path[0]: label for path, label in labels.items()})
+
+    def _exported(self, **more: list[str]) -> Any:
+        numbers = self._modules.tolist()
+        labels = list(map(self._labels.__getitem__, numbers))
+        columns: dict[str, Any] = {"community": numbers, "community_label": labels}
+        return as_networkx(self._subjects, self._problem.weights, columns | more)
 
     def _relabelled(self, labels: Mapping[int, str]) -> "ContentMap":
         found = self._problem, self._modules, self._content_weight, self._settings

@@ -21,9 +21,11 @@ from .._search.posterior import Posterior, posterior
 from .._search.preparing import prepared
 from .._support import checks
 from .._support.arrays import Ints, Sparse, label_count, row_sums, scale_rows
-from .._support.errors import short
+from .._support.errors import listing, short
 from .._support.extras import require
+from .._support.names import printable
 from .describing import Describer
+from .kept import NoSuchKey
 from .stability import Stability, stabilities
 
 _NEGLIGIBLE = 1e-4  # a smaller probability is not stored
@@ -71,7 +73,8 @@ class Diagnosed:
         """The share of link weight inside communities, less the share by chance.
 
         It equals `networkx.community.modularity` at resolution 1, with the weights and
-        the direction that the search was given. Without links it is 0.
+        the direction that the search was given. Without links it is 0. Negative
+        links count against it where they lie inside a community.
 
         Examples
         --------
@@ -138,7 +141,8 @@ class Diagnosed:
         Parameters
         ----------
         node : hashable
-            A node of the graph. On igraph, a vertex index or a vertex name.
+            A node of the graph, or the name that is shown for it. On igraph, a vertex
+            index or a vertex name.
 
         Returns
         -------
@@ -153,7 +157,7 @@ class Diagnosed:
         Raises
         ------
         KeyError
-            If the node is not in the result.
+            If the node is not in the result, or if several nodes have that name.
 
         Examples
         --------
@@ -230,6 +234,23 @@ class Diagnosed:
         for index in (nodes.index, nodes.name_index or {}):
             if isinstance(node, Hashable) and node in index:
                 return index[node]
+        titles = self._problem.titles or ()
+        found = [
+            k
+            for k, title in enumerate(titles)
+            if isinstance(node, str) and node in (title, printable(title))
+        ]
+        if nodes.modes and not found and isinstance(node, Hashable):
+            found = [
+                nodes.index[k, node] for k in nodes.modes if (k, node) in nodes.index
+            ]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise NoSuchKey(
+                f"{len(found):,} nodes are called {short(node)}. Ask for one by its "
+                f"id: {listing([nodes.nodes[k] for k in found])}."
+            )
         example = (
             f", whose nodes look like {short(nodes.names[0])}" if nodes.names else ""
         )

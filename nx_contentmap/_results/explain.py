@@ -57,5 +57,5 @@ def summarise(
 
 
 def summarise_aside(column: Aside, bits_saved: float | None = None) -> FieldSummary:
-    name, reason, values, missing = column
+    name, reason, values, missing, _ = column
     return FieldSummary(name, f"set aside: {reason}", values, missing, 0.0, bits_saved)

@@ -17,6 +17,7 @@ from .._display.explorer import explore
 from .._display.report.subject import Subject
 from .._display.text import tree_text
 from .._inputs.problem import Problem
+from .._labels.labeller import Subjects
 from .._objectives.multilevel import tree_bits
 from .._search.model import Model
 from .._storage.stored import Plain, Stored, plain_problem, problem_from
@@ -28,11 +29,13 @@ from .._support.extras import require
 from .content_map import ContentMap
 from .describing import nested_cards, summary_frame
 from .diagnostics import LazyModel
+from .earlier import carried_labels, changes_frame, levels_of, read_earlier
 from .explain import FieldSummary
 from .frozen import FrozenDict, Immutable
 from .kept import Kept, labels_by_level
 from .matching import matched_paths
 from .reported import Reported, subject_of
+from .sharing import Holdings
 from .stability import Stability, stabilities
 
 # Communities in all, and under one parent: what a screen of text or a cell holds.
@@ -226,14 +229,16 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
         run = num_resamples, seed, executor, progress
         return stabilities(self._problem, self.settings, self._modules, *run)
 
-    def with_labels(self, labels: Mapping[Any, str]) -> "Hierarchy":
+    def with_labels(self, labels: "Mapping[Any, str] | Hierarchy") -> "Hierarchy":
         """Return the same tree, with your own labels for some communities.
 
         Parameters
         ----------
-        labels : mapping from path to str
+        labels : mapping from path to str, or an earlier tree
             A path leads from the top to the community, as (1,), (1, 4) or "1:4" do. A
             community that is not split has its label on every level that it is on.
+            From a tree, the labels that you gave it go to the communities that continue
+            its own, as `changes` names them.
 
         Examples
         --------
@@ -242,6 +247,9 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
         >>> tree.explain(20).label
         'Ours'
         """
+        if levels_of(labels):
+            read_earlier(labels, self[0]._nodes, len(self))
+            return self._continuing(labels)
         by_level = labels_by_level(labels, self._modules)
         kept = [
             level._kept.relabelled(own)
@@ -281,6 +289,34 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
         )
         return dict(zip(self._problem.nodes, zip(*steps, strict=True), strict=True))
 
+    def changes(self, previous: Any) -> Any:
+        """Return what `ContentMap.changes` does, for each `level`.
+
+        A level that the earlier tree lacks is compared with that tree's last one.
+
+        Parameters
+        ----------
+        previous : Hierarchy, or mapping from node to path
+
+        Examples
+        --------
+        >>> tree = cm.content_map_hierarchy(nx.barbell_graph(5, 0), seed=0)
+        >>> tree.changes(tree)["event"].tolist()
+        ['continued', 'continued']
+        """
+        return changes_frame(self, previous, is_tree=True)
+
+    def to_networkx(self) -> Any:
+        """Return the top level's `ContentMap.to_networkx`, with each node's `path`.
+
+        Examples
+        --------
+        >>> G = nx.disjoint_union_all([nx.ring_of_cliques(3, 5)] * 4)
+        >>> cm.content_map_hierarchy(G, seed=0).to_networkx().nodes[20]["path"]
+        '1:4'
+        """
+        return self[0]._exported(path=self._written_paths())
+
     def annotate(self, G: Any, name: Hashable = "path") -> None:
         """Write each node's path to a node attribute, as text such as "1:4".
 
@@ -297,8 +333,7 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
         >>> G.nodes[20]
         {'path': '1:4'}
         """
-        paths = [":".join(map(str, path)) for path in self.paths.values()]
-        annotate(G, name, self[0]._nodes, paths)
+        annotate(G, name, self[0]._nodes, self._written_paths())
 
     def write_tree(self, path: str | os.PathLike[str]) -> None:
         """Write Infomap's .tree format, or .ftree if the path ends so.
@@ -429,8 +464,19 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
     def _modules(self) -> list[Ints]:
         return [level._modules for level in self]
 
-    def _subject(self, hidden: frozenset[Hashable]) -> Subject:
-        return subject_of(self, hidden)
+    def _holdings(self) -> Holdings:
+        return self[0]._holdings()
+
+    def _subject(self, subjects: Subjects) -> Subject:
+        return subject_of(self, subjects, is_tree=True)
+
+    def _continuing(self, previous: Any) -> "Hierarchy":
+        """Take over the user's labels, if `previous` is a result that has any."""
+        labels = carried_labels(self, previous)
+        return self.with_labels(labels) if labels else self
+
+    def _written_paths(self) -> list[str]:
+        return [":".join(map(str, path)) for path in self.paths.values()]
 
     def _parents(self, level: int) -> Ints:
         return per_group(self._modules[level - 1], self._modules[level])

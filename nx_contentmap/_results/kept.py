@@ -41,7 +41,7 @@ def checked_labels(labels: Any) -> list[tuple[Any, str]]:
     return [(key, str(label)) for key, label in pairs]
 
 
-class UnknownCommunity(KeyError, ValueError):
+class NoSuchKey(KeyError, ValueError):
     """So that either kind of handler catches it."""
 
     __str__ = ValueError.__str__
@@ -58,7 +58,7 @@ def labels_by_level(labels: Any, levels: list[Ints]) -> list[dict[int, str]]:
         is_known = 0 <= depth < len(levels) and path[-1] in range(len(sizes[depth]))
         whole = paths[examples[depth][path[-1]]].tolist() if is_known else []
         if not is_known or tuple(whole[: len(path)]) != path:
-            raise UnknownCommunity(
+            raise NoSuchKey(
                 f"No community has the path {short(key)}. A path is the start of a "
                 "value of tree.paths, such as (0,)."
             )

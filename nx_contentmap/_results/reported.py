@@ -2,23 +2,26 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from .._attributes.attribute import Aside, Attribute
+import numpy as np
+
+from .._adapters.node_table import columns_by_node
+from .._attributes.attribute import sample_of
+from .._diagnostics.reasons import Values
 from .._display.cards import counted
 from .._display.report.document import Report, document
 from .._display.report.payload import payload
-from .._display.report.subject import Level, Ratings, Subject
-from .._labels.filler import is_readable
-from .._support.arrays import Ints, keep_entries
-from .._support.errors import listing, short
+from .._display.report.subject import History, Level, Ratings, Subject
+from .._labels.labeller import Subjects
+from .._support.arrays import Floats, Ints
+from .._support.errors import NotAPartition, one_warning, short
 from .._support.files import replace_file
-from .describing import Describer, nested_cards
-
-if TYPE_CHECKING:
-    from .content_map import ContentMap
+from .earlier import levels_of, read_earlier
+from .sharing import Holdings, check_excluded, column_list, shared
+from .stability import Stability
 
 _SHORTEST_CODE = "The groups give the shortest description of a random walk on {}."
 _SEARCHES = {
@@ -28,11 +31,13 @@ _SEARCHES = {
     "fixed_tree": "The tree was given, and new nodes were placed in it by {}.",
     "updated_tree": "Nodes of an earlier tree were moved where {} called for it.",
 }
-_MOST_COLUMNS = 200  # that the page lists
 
 
 class Reported:
-    def _subject(self, hidden: frozenset[Hashable]) -> Subject:
+    def _holdings(self) -> Holdings:
+        raise NotImplementedError
+
+    def _subject(self, subjects: Subjects) -> Subject:
         raise NotImplementedError
 
     def report(
@@ -42,6 +47,9 @@ class Reported:
         title: str | None = None,
         pos: Any = None,
         exclude: Iterable[Hashable] | str = (),
+        columns: Any = None,
+        stability: Any = None,
+        previous: Any = None,
     ) -> Report:
         """Make an interactive map of the network, as one HTML file that works offline.
 
@@ -60,7 +68,17 @@ class Reported:
             An x and a y for each node, such as a longitude and a latitude. By default,
             each community is a disc that holds its members.
         exclude : name or list of names, optional
-            Columns to leave out of the file. Labels are then made without them.
+            Columns to keep out of the file. Labels are then made without them, and so
+            are names and ids that repeat them. "node" stands for the nodes' ids.
+        columns : DataFrame, optional
+            A table with a row for each node, whose cells are shown, searched and saved
+            as they are. With two kinds of node, a mapping from kind to table.
+        stability : optional
+            What this result's `stability` returned. The page then marks the communities
+            that would not hold.
+        previous : result, optional
+            An earlier result. Communities that continue keep their colour and about
+            their place, and the page says what changed.
 
         Returns
         -------
@@ -79,93 +97,131 @@ class Reported:
             raise TypeError(f"path must be the name of a file, not {short(path)}.")
         is_several = isinstance(exclude, Iterable) and not isinstance(exclude, str)
         hidden: Any = exclude if is_several else [exclude]
-        subject = self._subject(frozenset(hidden))
-        html = document(title or "Communities", payload(subject, pos, is_readable))
+        with one_warning():
+            subject = _assembled(self, frozenset(hidden), columns, stability, previous)
+            html = document(title or "Communities", payload(subject, pos))
         if path is not None:
             replace_file(Path(path), [html])
         return Report(html, None if path is None else os.fspath(path))
 
 
-class Shareable:
-    """A result's columns, short of those that the user keeps out of a report."""
-
-    def __init__(
-        self,
-        attributes: list[Attribute],
-        set_aside: Sequence[Aside],
-        title_columns: Sequence[Hashable],
-        hidden: frozenset[Hashable],
-    ) -> None:
-        known = [name for a in attributes for name in (a.name, *a.parts)]
-        known += [column.name for column in set_aside] + list(title_columns)
-        if unknown := hidden.difference(known):
-            raise ValueError(
-                f"exclude names {listing(unknown)}, which the result does not hold. "
-                f"Its columns are: {listing(dict.fromkeys(known))}."
-            )
-        self.attributes = [
-            a for a in attributes if hidden.isdisjoint((a.name, *a.parts))
-        ]
-        self._set_aside = [column for column in set_aside if column.name not in hidden]
-        self._hides_titles, self._hidden = not hidden.isdisjoint(title_columns), hidden
-
-    def describer(self, full: Describer, own_labels: Mapping[int, str]) -> Describer:
-        """Return a describer whose labels and names tell nothing of a hidden column."""
-        if not self._hidden:
-            return full
-        shown = {attribute.name for attribute in self.attributes}
-        return replace(
-            full,
-            attributes=[a for a in full.attributes if a.name in shown],
-            titles=None if self._hides_titles else full.titles,
-            labels=own_labels,
+def _assembled(
+    result: Reported,
+    hidden: frozenset[Hashable],
+    table: Any,
+    stability: Any,
+    previous: Any,
+) -> Subject:
+    held, levels = result._holdings(), levels_of(result)
+    if not levels and not (stability is None and previous is None):
+        raise NotAPartition(
+            "stability and previous are for partitions and trees, and these "
+            "communities overlap. Leave them out."
         )
+    added = [] if table is None else columns_by_node(table, held.subjects.nodes)
+    results = [held, previous._holdings()] if levels_of(previous) else [held]
+    check_excluded(hidden, results, (name for name, _ in added))
+    secrets = [sample_of(values) for name, values in added if name in hidden]
+    added = [(name, values) for name, values in added if name not in hidden]
+    kept = shared(held, hidden, secrets)
+    subject = result._subject(kept.subjects)
+    if stability is not None:
+        scores = zip(subject.levels, _scores(stability, levels), strict=True)
+        subject = subject._replace(
+            levels=[level._replace(stability=own) for level, own in scores]
+        )
+    if previous is not None:
+        depth = len(levels) if isinstance(result, Sequence) else None
+        earlier = read_earlier(previous, held.subjects.nodes, depth)
+        before = None
+        if levels_of(previous):
+            # What shows today's names or ids to be secret holds for the earlier ones.
+            places = np.full(len(kept.is_numbered), -1)
+            stayed = np.flatnonzero(earlier[0].positions >= 0)
+            places[earlier[0].positions[stayed]] = stayed
+            known = [*secrets, *kept.withheld]
+            moved = [[(places[n], v) for n, v in s if places[n] >= 0] for s in known]
+            before = previous._subject(shared(results[1], hidden, moved).subjects)
+        earlier += earlier[-1:] * (len(levels) - len(earlier))
+        pairs = list(zip(earlier, levels, strict=False))
+        history = History(
+            [old.compared_with(level._modules) for old, level in pairs],
+            [old.modules for old, _ in pairs],
+            [old.keys for old, _ in pairs],
+            [old.sizes for old, _ in pairs],
+            before,
+        )
+        subject = subject._replace(history=history)
+    unused = _unused(levels[0]) if levels else {}
+    return subject._replace(
+        attributes=kept.attributes,
+        is_numbered=kept.is_numbered,
+        added=added,
+        columns=column_list(held, kept, hidden, unused, [name for name, _ in added]),
+    )
 
-    def columns(self, left_out: Sequence[Hashable] = ()) -> list[tuple[str, str]]:
-        """Say of each column what became of it."""
-        said = [
-            (
-                str(a.name),
-                "left out: linked nodes are no more alike in it than by chance"
-                if a.name in left_out
-                else f"used, as {a.kind}",
+
+def _unused(result: Any) -> dict[Hashable, str]:
+    """Say why the search did without each attribute that it did without."""
+    problem, found = result._problem, {}
+    for attribute in problem.attributes:
+        if not result.settings.get("content_weight", result.content_weight):
+            found[attribute.name] = "the links alone counted"
+        elif not attribute.share:
+            found[attribute.name] = (
+                "constant" if attribute.weight else "its weight is 0"
             )
-            for a in self.attributes
-        ]
-        said += [
-            (str(column.name), f"set aside: {column.reason}")
-            for column in self._set_aside
-        ]
-        if len(said) > _MOST_COLUMNS:
-            said[_MOST_COLUMNS:] = [
-                (counted(len(said) - _MOST_COLUMNS, "more column"), "")
-            ]
-        if self._hidden:
-            said.append((counted(len(self._hidden), "column"), "kept out of this file"))
-        return said
+        elif attribute.name in problem.left_out:
+            found[attribute.name] = (
+                "linked nodes are no more alike in it than by chance"
+            )
+    return found
 
 
-def method_of(
-    settings: Mapping[str, Any], has_attributes: bool, modularity: float
-) -> list[str]:
+def _scores(stability: Any, levels: Sequence[Any]) -> list[Floats]:
+    given = [stability] if isinstance(stability, Stability) else stability
+    if not isinstance(given, list | tuple) or not all(
+        isinstance(each, Stability) for each in given
+    ):
+        raise TypeError(
+            f"stability must be what stability() returns, not {short(stability)}."
+        )
+    counts = [len(each.communities) for each in given]
+    if counts != [level._count for level in levels] or any(
+        list(each.nodes) != list(levels[0]._problem.nodes) for each in given
+    ):
+        raise ValueError(
+            "stability was worked out for other communities than these. Pass what "
+            "this result's own stability() returns."
+        )
+    return [each.communities for each in given]
+
+
+def _method_of(result: Any) -> list[str]:
     """Say in plain words how a partition or a tree was made."""
-    said = []
+    said: list[str] = []
+    settings: Mapping[str, Any] = result.settings
+    weights = result._problem.weights.weights.data
     if search := settings["search"]:
-        uses = has_attributes and settings["content_weight"]
+        uses = len(result._problem.attributes) > len(_unused(result))
         sentence = _SEARCHES.get(search, _SHORTEST_CODE)
-        said.append(
-            sentence.format("the links" + " and the nodes' values" * bool(uses))
-        )
+        said.append(sentence.format("the links" + " and the nodes' values" * uses))
         if settings["num_communities"] is not None and not settings["auto"]:
             said.append("The number of communities was given.")
-        if settings["attributes_as"] == "prior":
+        if uses and settings["attributes_as"] == "prior":
             said.append("The links led, and the values helped to settle close calls.")
-    if settings["directed"]:
-        said.append("The links have a direction, which the map does not show.")
+    what = "links' weight" if len(weights) and np.ptp(weights) else "links"
     said.append(
-        f"The modularity is {modularity:z.2f}. That is the share of the links inside "
-        "the main communities, less the share that chance would put there."
+        f"The modularity is {result.modularity:z.2f}. That is the share of the {what} "
+        "inside the main communities, less the share that chance would put there."
+        + " Negative links count against it."
+        * bool((weights < 0).any())
     )
+    if result._structure.is_by_chance:
+        said.append(
+            "These communities hold no more links than chance would put in them, so "
+            "they are not groups of nodes that are linked with each other."
+        )
     if search:
         said.append(
             f"Made with nx_contentmap {settings['version']}, seed {settings['seed']}."
@@ -173,39 +229,51 @@ def method_of(
     return said
 
 
-def subject_of(levels: Sequence["ContentMap"], hidden: frozenset[Hashable]) -> Subject:
+def subject_of(levels: Sequence[Any], subjects: Subjects, *, is_tree: bool) -> Subject:
     """Return what the report of one level shows, or that of a tree's levels."""
-    top, last, problem = levels[0], levels[-1], levels[0]._problem
-    shareable = Shareable(
-        problem.attributes, problem.set_aside, problem.title_columns, hidden
-    )
-    above: list[Ints | None] = [None, *(level._modules for level in levels)]
-    views = [
-        shareable.describer(level._describer(parents), level._kept.own).view(
-            problem.network.links
-        )
-        for level, parents in zip(levels, above, strict=False)
-    ]
-    modules, links = [level._modules for level in levels], top._structure.ends
-    return Subject(
-        views[0],
-        list(
-            map(
-                Level,
-                modules,
-                (view.members for view in views),
-                nested_cards(views, modules),
+    top, shown = levels[0], []
+    is_whole, labeller = subjects is top._subjects, None
+    for level in levels:
+        if not is_whole:
+            labeller = level._new_labeller(subjects, labeller, level._kept.own)
+        describer = level._describer(in_tree=is_tree or not is_whole, labeller=labeller)
+        view = describer.view(top._problem.network.links)
+        shown.append(
+            Level(
+                level._modules,
+                view,
+                partial(_ratings, level, subjects),
+                level._kept.own,
             )
-        ),
-        keep_entries(links, links.data > 0),
-        shareable.attributes,
-        Ratings(
-            last._confidence, last._posterior.probabilities[:, 0], *last._runners_up
-        ),
-        method_of(
-            top.settings,
-            len(problem.attributes) > len(problem.left_out),
-            top.modularity,
-        ),
-        shareable.columns(problem.left_out),
+        )
+    weights, directed = top._problem.weights
+    notes = []
+    if directed:
+        notes.append(
+            "The links have a direction, which the map does not show. Two nodes that "
+            "link to each other count as one link."
+        )
+    if negative := int((weights.data < 0).sum()):
+        negative = negative if directed else (negative + 1) // 2
+        notes.append(
+            f"The map and its counts leave out {counted(negative, 'negative link')}."
+        )
+    return Subject(shown, top._structure.ends, _method_of(top), notes, is_tree)
+
+
+def _ratings(level: Any, subjects: Subjects, nodes: Ints) -> Ratings:
+    """Return the figures of `explain`, for many nodes at once."""
+    values = Values(subjects.attributes, level._modules)
+    reasons = values.reasons(nodes, level._modules[nodes])
+    keys = reasons.values.astype(np.int64) * len(values.attributes) + reasons.fields
+    _, firsts, codes = np.unique(keys, return_index=True, return_inverse=True)
+    pairs = zip(
+        reasons.fields[firsts].tolist(), reasons.values[firsts].tolist(), strict=True
+    )
+    return Ratings(
+        level._posterior.probabilities[nodes, 0],
+        level._runners_up[0][nodes],
+        level._runners_up[1][nodes],
+        reasons._replace(values=codes),
+        [f"{values.attributes[f].name}: {values.shown(f, v)}" for f, v in pairs],
     )

@@ -5,6 +5,7 @@ class of ours is named, so any of them can change. A change to this form raises
 `FORMAT`, and `_restore` brings older data up to it.
 """
 
+import re
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
@@ -152,6 +153,7 @@ def plain_attribute(attribute: Attribute) -> Plain:
         "points": encoded.points,
         "separator": encoded.separator,
         "parts": attribute.parts,
+        "sources": attribute.sources,
         "phrases": None if encoded.phrases is None else plain_matrix(encoded.phrases),
     }
 
@@ -179,4 +181,12 @@ def attribute_from(data: Plain) -> Attribute:
         tfidf=data["tfidf"],
         zeros_count=data["zeros_count"],
         parts=data.get("parts", ()),
+        sources=data["sources"] if "sources" in data else _sources_in(data),
     )
+
+
+def _sources_in(data: Plain) -> tuple[str, ...]:
+    """Before format 4, only a name such as "a, b (2)" tells a field's columns."""
+    if data.get("parts") or not isinstance(data["name"], str):
+        return ()
+    return tuple(re.sub(r" \(\d+\)$", "", data["name"]).split(", "))

@@ -6,6 +6,13 @@ from collections.abc import Hashable
 # Graph databases add a type to each name, as in "age:int".
 TYPE_SUFFIX = re.compile(r":(?:int|long|float|double|string)$")
 
+CONTROL = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\ud800-\\udfff\\ufffe\\uffff]")
+
+
+def printable(text: str) -> str:
+    """Return a text that can do nothing to a terminal, and that XML can hold."""
+    return text if text.isprintable() else CONTROL.sub(" ", text)
+
 
 def spelled(name: Hashable) -> str:
     """Return a name as words in lower case, and without a type such as ":int"."""

@@ -17,16 +17,23 @@ _SCRIPTS = (
     "colours",
     "camera",
     "labels",
+    "bands",
     "map",
+    "naming",
+    "legend",
+    "trail",
     "gestures",
     "files",
     "search",
     "list",
+    "panels",
+    "changes",
     "details",
     "main",
 )
 _MODULE_SYNTAX = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 _HEIGHT = 680  # pixels, in a notebook
+_MOST_EMBEDDED = 10_000_000  # characters; more would make a notebook slow to save
 
 
 class Report:
@@ -40,12 +47,21 @@ class Report:
         return f"<Report: {len(self.html) / 1e6:.1f} MB{where}>"
 
     def _repr_html_(self) -> str:
-        # In a frame of its own, the page can touch no notebook and no other page.
+        if self._path and len(self.html) > _MOST_EMBEDDED:
+            return (
+                f"<p>The report is too large to show here ({len(self.html) / 1e6:.0f} "
+                f"MB). Open <code>{escape(self._path)}</code> in a browser.</p>"
+            )
+        # In a frame of its own, the page can touch no notebook and no other page. A
+        # notebook that is not trusted strips the frame, and the style with it.
         return (
-            '<iframe title="Map of communities" '
-            'sandbox="allow-scripts allow-downloads" '
+            '<iframe title="Map of communities" sandbox="allow-scripts allow-downloads '
+            'allow-popups allow-popups-to-escape-sandbox" '
             f'style="width:100%;height:{_HEIGHT}px;border:1px solid #ddd" '
             f'srcdoc="{escape(self.html)}"></iframe>'
+            "<style>.nx-contentmap-untrusted{display:none}</style>"
+            '<p class="nx-contentmap-untrusted">To see the map, run this cell again, '
+            "or trust the notebook.</p>"
         )
 
 

@@ -39,31 +39,50 @@ class Discs(NamedTuple):
     radii: Floats
 
 
-def nested_layout(levels: list[Ints], links: Sparse) -> tuple[list[Discs], Discs]:
-    """Return the discs of each level's communities, and those of the nodes."""
+def nested_discs(
+    levels: list[Ints], links: Sparse, starts: list[Any] | None = None
+) -> list[Discs]:
+    """Return each level's discs. `starts` has the places to stay near, or NaN."""
     rng, found = np.random.default_rng(0), []
     above: Ints = np.zeros(links.shape[0], np.intp)
     outer = Discs(np.zeros(1, complex), np.ones(1))
     for depth, modules in enumerate(levels):
         parents, sizes = per_group(above, modules), np.bincount(modules)
-        ties = between(links, modules, len(sizes))
+        ties, width = between(links, modules, len(sizes)), 1 if depth else _WIDE
         areas = (sizes + 1) / sum_by_label(parents, sizes + 1.0)[parents]
         places = _attracted(ties, parents, outer, areas, _DISC_ROUNDS, rng)
-        places, radii = _packed(
-            places, np.sqrt(_FILL * areas), parents, 1 if depth else _WIDE
-        )
+        places = places.real * width + 1j * places.imag / width
+        if starts is not None:
+            places = _as_before(starts[depth], places, parents, areas)
+        places, radii = _packed(places, np.sqrt(_FILL * areas), parents, width)
         is_only = np.bincount(parents)[parents] == 1
         radii = np.where(is_only, 1, radii * _SHRINK[depth > 0])
         reach = outer.radii[parents]
         outer = Discs(outer.centres[parents] + places * reach, radii * reach)
         found.append(outer)
         above = modules
-    areas = 1 / np.bincount(above)[above]
-    places, spacing = _on_rings(
-        _attracted(links, above, outer, areas, _NODE_ROUNDS, rng), above
-    )
-    reach = outer.radii[above]
-    return found, Discs(outer.centres[above] + places * reach, spacing * reach / 2)
+    return found
+
+
+def seats(modules: Ints, links: Sparse, outer: Discs) -> Discs:
+    """Return the nodes' discs, inside those of their communities."""
+    areas, rng = 1 / np.bincount(modules)[modules], np.random.default_rng(0)
+    places = _attracted(links, modules, outer, areas, _NODE_ROUNDS, rng)
+    places, spacing = _on_rings(places, modules)
+    reach = outer.radii[modules]
+    return Discs(outer.centres[modules] + places * reach, spacing * reach / 2)
+
+
+def _as_before(starts: Any, fresh: Any, groups: Ints, areas: Floats) -> Any:
+    """Fit each group's earlier places into its disc. New items start at the rim."""
+    weights, starts = areas * ~np.isnan(starts), np.nan_to_num(starts)
+    shares = ratio(weights, sum_by_label(groups, weights)[groups])
+    starts = starts - _summed(groups, starts * shares)[groups]
+    spread = np.sqrt(2 * sum_by_label(groups, shares * np.abs(starts) ** 2))[groups]
+    # The parts of a split start at one place, and are nudged apart.
+    kept = starts / np.maximum(spread, 1e-9) + 0.02 * fresh
+    rim = np.where(spread > 1e-9, np.exp(1j * np.angle(fresh)), fresh)
+    return np.where((weights > 0) & (spread > 1e-9), kept, rim)
 
 
 def _summed(groups: Ints, values: Any) -> Any:
@@ -114,7 +133,6 @@ def _packed(
     places: Any, radii: Floats, groups: Ints, width: float
 ) -> tuple[Any, Floats]:
     """Push overlapping discs apart, and then fit each group into the unit disc."""
-    places = places.real * width + 1j * places.imag / width
     for step in range(_PACKING_STEPS):
         if not step % _STEPS_PER_SEARCH:
             first, second = _near_pairs(places, radii, groups)

@@ -1,7 +1,7 @@
 // Which part of the map is in view. The map's own coordinates lie around the unit disc.
 
 const FLIGHT = 350; // milliseconds
-const PADDING = 36; // pixels around what is fitted
+const PADDING = 24; // pixels around what is fitted
 
 export class Camera {
   constructor(onchange) {
@@ -26,10 +26,7 @@ export class Camera {
   // The view in which a box just fits.
   framing([left, top, right, bottom]) {
     const room = (pixels) => Math.max(pixels - 2 * PADDING, pixels * 0.85);
-    const scale = Math.min(
-      room(this.width) / (right - left),
-      room(this.height - PADDING) / (bottom - top),
-    );
+    const scale = Math.min(room(this.width) / (right - left), room(this.height) / (bottom - top));
     return { x: (left + right) / 2, y: (top + bottom) / 2, scale };
   }
 

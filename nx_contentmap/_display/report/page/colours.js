@@ -1,17 +1,16 @@
 // The colours of communities, and of nodes by a column. All suit colour-blind readers.
 import { shownNumber } from "./text.js";
 
-// Paul Tol's "muted" scheme for categories, and viridis for amounts.
+// The Okabe-Ito scheme for categories, which no community has, and viridis for amounts.
 const CATEGORIES = [
-  "#CC6677",
-  "#332288",
-  "#DDCC77",
-  "#117733",
-  "#88CCEE",
-  "#882255",
-  "#44AA99",
-  "#999933",
-  "#AA4499",
+  "#E69F00",
+  "#0072B2",
+  "#009E73",
+  "#CC79A7",
+  "#56B4E9",
+  "#D55E00",
+  "#F0E442",
+  "#000000",
 ];
 const AMOUNTS = ["#440154", "#414487", "#2A788E", "#22A884", "#7AD151", "#E8D21D"];
 const OTHER = "#A9ADB3";
@@ -45,18 +44,28 @@ export function colouringBy(model, column) {
   const found = column.numbers ? byAmount(column) : byValue(model, column);
   const used = new Set(found.classes);
   found.legend.forEach((entry, place) => (entry.unused = !used.has(place)));
-  return { name: column.name, ...found };
+  return found;
 }
 
 function byAmount(column) {
-  const sorted = column.numbers.filter((number) => !Number.isNaN(number)).sort();
+  const sorted = column.numbers.filter(Number.isFinite).sort();
   const quantile = (_, place) => sorted[Math.floor((place * sorted.length) / AMOUNTS.length)];
   const lows = column.steps ?? (sorted.length ? [...new Set(AMOUNTS.map(quantile))] : []);
-  const legend = lows.map((low, place) => {
-    const high = sorted.findLast((number) => !(number >= lows[place + 1])) ?? low;
-    const ends = new Set(
-      [low, high].map((end) => shownNumber(column, end, 4) + (column.unit ?? "")),
-    );
+  const ranges = lows.map((low, place) => [
+    low,
+    Math.max(sorted.findLast((number) => !(number >= lows[place + 1])) ?? low, low),
+  ]);
+  // As few digits as tell all the ends apart. Whole numbers and dates stay as they are.
+  const bounds = [...new Set(ranges.flat())];
+  const rounded = (end, digits) =>
+    column.kind === "date" || !(end % 1) ? end : Number(end.toPrecision(digits));
+  let digits = 3;
+  while (digits < 17 && new Set(bounds.map((end) => rounded(end, digits))).size < bounds.length)
+    digits++;
+  const shown = (end) =>
+    shownNumber(column, rounded(end, digits), column.offsets?.[column.numbers.indexOf(end)]);
+  const legend = ranges.map((range, place) => {
+    const ends = new Set(range.map((end) => shown(end) + (column.unit ?? "")));
     const step = Math.round((place * (AMOUNTS.length - 1)) / Math.max(lows.length - 1, 1));
     return { text: [...ends].join(" to "), colour: AMOUNTS[step] };
   });
@@ -70,12 +79,14 @@ function byAmount(column) {
 
 // A node with several values takes the colour of the rarest one that has a colour.
 function byValue(model, column) {
-  const totals = model.tally(column);
+  const totals = new Uint32Array(column.labels.length);
+  for (const node of model.names.keys())
+    model.ownCodes(column, node).forEach((code) => totals[code]++);
   const common = [...totals.keys()]
     .sort((a, b) => totals[b] - totals[a])
     .slice(0, CATEGORIES.length);
   const classes = Uint8Array.from(model.names, (_, node) => {
-    const codes = model.codes(column, node);
+    const codes = model.ownCodes(column, node);
     const place = common.findLastIndex((code) => codes.includes(code));
     return place >= 0 ? place : common.length + (codes.length ? 0 : 1);
   });

@@ -1,43 +1,12 @@
-// What the panel says of the whole network, a community, a node or a value.
+// What the panel says of the whole network, a community, a node, a value or a search.
+import { weightOf } from "./bands.js";
+import { allChanges, changesOf } from "./changes.js";
 import { saveNodes } from "./files.js";
-import { heading } from "./model.js";
+import { headerOf, heading, isFragile, shareOf } from "./model.js";
+import { bar, kicker, pairs, section, sentence, title, withLinks } from "./panels.js";
 import { counted, dot, element, figure, paged, percent, row } from "./text.js";
 
-const CLEARLY = 1.25; // times as common as overall, for a value to be worth a mention
-const MOST_REASONS = 3;
-
-const title = (text) => element("h2", { dir: "auto" }, text);
-const sentence = (...parts) => element("p", {}, ...parts);
-const kicker = (...parts) => element("div", { className: "faint" }, ...parts);
-const section = (name, ...parts) =>
-  parts.flat().length ? [element("h3", {}, name), ...parts.flat()] : [];
-const pairs = (rows) =>
-  rows.length
-    ? [
-        element(
-          "dl",
-          {},
-          rows.flatMap(([name, value]) => [
-            element("dt", { dir: "auto" }, name),
-            element("dd", {}, value),
-          ]),
-        ),
-      ]
-    : [];
-
-function bar(text, inside, overall, colour) {
-  const [filled, mark] = [element("span"), element("i")];
-  Object.assign(filled.style, { width: `${100 * inside}%`, background: colour });
-  mark.style.left = `${100 * overall}%`;
-  const figures = element("small", {}, `${percent(inside)} vs ${percent(overall)}`);
-  const line = element("div", {}, element("bdi", {}, text), figures);
-  return element(
-    "div",
-    { className: "trait" },
-    line,
-    element("div", { className: "bar" }, filled, mark),
-  );
-}
+const UNSURE = 0.9; // a probability below this is worth a look
 
 export class Details {
   constructor(model, select) {
@@ -45,11 +14,8 @@ export class Details {
   }
 
   link(text, selection) {
-    return element(
-      "button",
-      { className: "link", onclick: () => this.select(selection) },
-      element("bdi", {}, text),
-    );
+    const onclick = () => this.select(selection);
+    return element("button", { className: "link", onclick }, element("bdi", {}, text));
   }
 
   communityRow(community, remark = figure(community.size)) {
@@ -58,39 +24,56 @@ export class Details {
     );
   }
 
-  nodeRow(node, remark = this.model.leaf(node).number && `in ${this.model.leaf(node).number}`) {
+  nodeRow(node, remark = this.model.remarkOn(node)) {
     return row(this.model.leaf(node).colour, this.model.names[node], remark, () =>
       this.select({ node }),
     );
   }
 
+  valueRow({ place, code, count }) {
+    const { name, labels } = this.model.columns[place];
+    return row(null, `${name}: ${labels[code]}`, counted(count, "node"), () =>
+      this.select({ column: place, code }),
+    );
+  }
+
   nodeList(nodes, fileName) {
+    if (!nodes.length) return [];
     const onclick = () => saveNodes(this.model, nodes, fileName);
     const rows = paged(element("div"), nodes, (node) => this.nodeRow(node)).container;
     return [element("button", { className: "action", onclick }, "Save as CSV"), rows];
   }
 
+  leastSure(nodes) {
+    if (!this.model.probability) return [];
+    const share = (node) => shareOf(this.model.probability[node]);
+    const unsure = nodes.filter((node) => share(node) < UNSURE).sort((a, b) => share(a) - share(b));
+    const make = (node) => this.nodeRow(node, percent(share(node)));
+    const rows = unsure.length ? paged(element("div"), unsure, make, 5).container : [];
+    return section("Least sure of their community", rows);
+  }
+
   overview() {
     const { model } = this;
     const unplaced = model.x.filter(Number.isNaN).length;
-    const limits = [
-      model.count < model.size &&
-        `This file holds the ${figure(model.count)} most visited of the ${figure(model.size)} nodes.`,
-      model.linkEnds.length < model.linkCount &&
-        `It holds ${figure(model.linkEnds.length)} of the ${figure(model.linkCount)} links.`,
-      unplaced > 0 &&
-        `${counted(unplaced, "node has", "nodes have")} no place, and can be found only by the list or a search.`,
-    ];
+    const notes = [...model.notes];
+    if (unplaced) {
+      const who = counted(unplaced, "node has", "nodes have");
+      notes.push(`${who} no place, and can be found only by the list or a search.`);
+    }
     const reading = model.placed
       ? "Each dot is a node at its own place, in the colour of its community."
-      : "Each disc is a community, and each dot is a node. A band between two discs is as wide as their links are heavy.";
+      : "Each disc is a community, and each dot is a node. Bands show the strongest links between communities.";
+    const fragile = model.communities.filter(isFragile);
+    const fragileRow = (each) => this.communityRow(each, percent(each.stability));
     return [
       title("About this map"),
       sentence("A community is a group of nodes that belong together. ", reading),
       sentence(
         "Zoom in to see finer communities, names and links. Click anything to read about it.",
       ),
-      ...limits.filter(Boolean).map((text) => sentence(element("b", {}, text))),
+      ...notes.map((text) => sentence(element("b", {}, text))),
+      ...allChanges(this),
       ...section(
         "How it was made",
         model.method.map((text) => sentence(text)),
@@ -99,30 +82,33 @@ export class Details {
         "Columns",
         model.used.length ? pairs(model.used) : sentence("None. The links alone were used."),
       ),
-      ...section("Most visited nodes", model.count ? this.nodeList(model.byFlow, "nodes") : []),
+      ...section(
+        "Communities that would not hold",
+        fragile.length ? paged(element("div"), fragile, fragileRow, 5).container : [],
+      ),
+      ...this.leastSure(model.byFlow),
+      ...section("Most visited nodes", this.nodeList(model.byFlow, "nodes")),
     ];
   }
 
   community(community, members) {
     const { model } = this;
-    const { parent, colour, inside } = community;
-    const around = parent === model.root ? "all nodes" : `community ${parent.number}`;
+    const { parent, colour, path } = community;
+    const around = parent === model.root ? "all nodes" : `community ${parent.path}`;
     const near = community.near.map(([index, share]) =>
       this.communityRow(model.communities[index], percent(share)),
     );
     const traits = community.traits.map((trait) => bar(...trait, colour));
-    const sure =
-      model.confidence &&
-      members.reduce((sum, node) => sum + model.confidence[node], 0) / members.length;
+    const kinds = community.kinds.map(([kind, count]) => `${figure(count)} ${kind}`);
+    const links = model.weighted ? "link weight" : "links";
+    const fileName = `community-${path.replaceAll(":", "-") || "none"}`;
     return [
-      kicker(
-        dot(colour),
-        ` Community ${community.number}`,
-        community.depth ? ` (path ${community.path})` : "",
-      ),
+      kicker(dot(colour), path ? ` Community ${path}` : " Nodes"),
       title(community.label),
       sentence(
-        `${counted(community.size, "node")}, ${percent(community.size / parent.size)} of `,
+        counted(community.size, "node"),
+        kinds.length ? ` (${kinds.join(", ")})` : "",
+        `, ${percent(community.size / parent.size)} of `,
         parent === model.root ? "all" : this.link(heading(parent), { community: parent.index }),
         ".",
       ),
@@ -130,46 +116,46 @@ export class Details {
         "What sets it apart",
         traits.length ? [kicker(`Share of its members, against ${around}`), ...traits] : [],
       ),
-      ...section(
-        "How well it holds together",
-        sentence(
-          inside === null
-            ? "Its members have no links."
-            : `${percent(inside)} of its members' links stay inside it.`,
-        ),
-        model.confidence
-          ? sentence(`Their average confidence is ${Math.round(sure)} out of 100.`)
-          : [],
-      ),
-      ...section("Neighbours, by share of its links", near),
-      ...section(
-        "Members, most visited first",
-        this.nodeList(members, `community-${community.number}`),
-      ),
+      ...changesOf(this, community),
+      ...section("How well it holds together", path ? this.cohesion(community, links) : []),
+      ...section(`Neighbours, by share of its ${links}`, near),
+      ...this.leastSure(members),
+      ...section("Members, most visited first", this.nodeList(members, fileName)),
     ];
+  }
+
+  cohesion(community, links) {
+    const { inside, stability } = community;
+    const said = [
+      inside === null
+        ? "Its members have no links."
+        : `${percent(inside)} of its members' ${links} stay${this.model.weighted ? "s" : ""} inside it.`,
+    ];
+    if (stability !== null) {
+      said.push(
+        `${isFragile(community) ? "It would not hold. " : ""}In searches without a tenth of the ` +
+          `links, the most similar community overlapped with it by ${percent(stability)} on average.`,
+      );
+    }
+    return said.map((text) => sentence(text));
   }
 
   node(node, neighbours) {
     const { model } = this;
-    const values = model.columns.map((column, place) => [
-      column.kind === "words" ? `${column.name} (telling words)` : column.name,
-      column.numbers
-        ? model.values(column, node)
-        : Array.from(model.codes(column, node)).flatMap((code, at) => [
-            at ? ", " : "",
-            this.link(column.labels[code], { column: place, code }),
-          ]),
-    ]);
+    const values = model.shownColumns.map((column) => [headerOf(column), this.cell(column, node)]);
     const weighed = ({ node: other, weight }) =>
-      this.nodeRow(other, weight && `weight ${Number(weight.toPrecision(3))}`);
+      this.nodeRow(other, weight && weightOf(model, weight));
+    const kind = model.kinds[model.sides[node]] ?? "Node";
+    const status = ["It is new.", "It moved here.", "It stayed."][model.status?.[node]];
     return [
-      kicker(dot(model.leaf(node).colour), " Node ", element("bdi", {}, model.ids?.[node] ?? "")),
+      kicker(dot(model.leaf(node).colour), ` ${kind} `, element("bdi", {}, model.idOf(node))),
       title(model.names[node]),
       ...section(
-        model.overlapping ? "Its communities" : "Its path",
-        model.communitiesOf(node).map((c) => this.communityRow(c)),
+        model.overlapping ? "Its communities" : `Its path: ${model.pathOf(node)}`,
+        model.communitiesOf(node).map((each) => this.communityRow(each)),
       ),
       ...section("Why it is there", this.reasons(node, neighbours)),
+      ...section("Since the earlier map", status ? sentence(status) : []),
       ...section("Values", pairs(values.filter(([, shown]) => shown.length))),
       ...section(
         counted(neighbours.length, "neighbour"),
@@ -178,87 +164,100 @@ export class Details {
     ];
   }
 
+  cell(column, node) {
+    const { model } = this;
+    if (!column.labels || column.kind === "cell")
+      return model.values(column, node).flatMap(withLinks);
+    return model
+      .ownCodes(column, node)
+      .flatMap((code, at) => [
+        at ? ", " : "",
+        this.link(column.labels[code], { column: model.columns.indexOf(column), code }),
+      ]);
+  }
+
   reasons(node, neighbours) {
     const { model } = this;
     const leaf = model.leaf(node);
     const within = (community) =>
       figure(neighbours.filter((each) => model.holds(community, each.node)).length);
-    const homes = model
-      .communitiesOf(node)
-      .filter((community) => community.number)
-      .reverse();
-    const counts = homes.map(
-      (community) => `${within(community)} in community ${community.number}`,
-    );
-    const total = `It has ${counted(neighbours.length, "neighbour")}`;
+    const homes = model.communitiesOf(node).filter((community) => community.path);
+    const counts = homes.reverse().map((each) => `${within(each)} in community ${each.path}`);
+    const here = model.linkEnds.length < model.linkCount ? " in this file" : "";
+    const total = `It has ${counted(neighbours.length, "neighbour")}${here}`;
     const said = [
       sentence(
         neighbours.length
           ? `${total}${counts.length ? ": " : ""}${counts.join(", ")}.`
-          : "It has no links.",
+          : `It has no links${here}.`,
       ),
     ];
-    const shared = leaf.number ? this.sharedValues(node, leaf) : [];
+    if (!model.probability || !leaf.path) return said;
+    const shared = model.reasonsOf(node).map((reason) => bar(...reason, leaf.colour));
     if (shared.length)
       said.push(kicker("Values that it shares with its community, against all nodes"), ...shared);
-    if (!model.probability) return said;
     said.push(
       sentence(
-        `The probability that it belongs in community ${leaf.number} is ${model.probability[node]}%.`,
+        leaf.depth ? `Within community ${leaf.parent.path}, the` : "The",
+        ` probability that it belongs in community ${leaf.path} is `,
+        `${percent(shareOf(model.probability[node]))}.`,
       ),
     );
     const rival = model.communities[model.runnerUp[node] - 1];
-    if (rival && (model.runnerUpProbability[node] || within(rival) !== "0")) {
+    if (rival) {
+      const share = percent(shareOf(model.runnerUpProbability[node]));
       const link = this.link(heading(rival), { community: rival.index });
-      said.push(
-        sentence(
-          "The runner-up is ",
-          link,
-          `, at ${model.runnerUpProbability[node]}%, with ${within(rival)} of its neighbours.`,
-        ),
-      );
+      const rest = `, at ${share}, with ${within(rival)} of its neighbours.`;
+      said.push(sentence("The runner-up is ", link, rest));
     }
     return said;
   }
 
-  sharedValues(node, community) {
-    const { model } = this;
-    const members = model.members(community);
-    const found = model.columns.flatMap((column) => {
-      if (column.numbers) return [];
-      const [here, everywhere] = [model.tally(column, members), model.tally(column)];
-      return Array.from(model.codes(column, node), (code) => {
-        // A node's own value says nothing of its community, so it is left out.
-        const others = (here[code] - 1) / (members.length - 1);
-        const overall = everywhere[code] / model.count;
-        const score = others > CLEARLY * overall ? others * Math.log(others / overall) : 0;
-        return {
-          score,
-          parts: [`${column.name}: ${column.labels[code]}`, here[code] / members.length, overall],
-        };
-      });
-    });
-    const best = found.filter(({ score }) => score > 0).sort((a, b) => b.score - a.score);
-    return best.slice(0, MOST_REASONS).map(({ parts }) => bar(...parts, community.colour));
+  whereTheyAre(nodes) {
+    const counts = new Map();
+    for (const node of nodes) {
+      const homes = this.model.communitiesOf(node);
+      for (const top of homes.filter(({ depth }) => !depth))
+        counts.set(top, (counts.get(top) ?? 0) + 1);
+    }
+    const homes = [...counts].sort((a, b) => b[1] - a[1]).slice(0, 6);
+    return section(
+      "Where most of them are",
+      homes.map(([community, count]) => this.communityRow(community, figure(count))),
+    );
   }
 
   value(column, code, holders) {
-    const counts = new Map();
-    for (const node of holders) {
-      const [top] = this.model.path(this.model.leaf(node));
-      counts.set(top, (counts.get(top) ?? 0) + 1);
-    }
-    const homes = [...counts].sort((a, b) => b[1] - a[1]).slice(0, 6);
-    const verb = column.kind === "words" ? "among their telling words" : "as a value";
+    const all = column.holders?.[code] ?? holders.length;
+    const missing =
+      all > holders.length &&
+      ` This file can list only ${figure(holders.length)} of them, since it does not hold every value of every node.`;
     return [
-      kicker(element("bdi", {}, column.name)),
+      kicker(element("bdi", {}, headerOf(column))),
       title(column.labels[code]),
-      sentence(`${counted(holders.length, "node has", "nodes have")} this ${verb}.`),
-      ...section(
-        "Where they are",
-        homes.map(([community, count]) => this.communityRow(community, figure(count))),
-      ),
+      sentence(`${counted(all, "node has", "nodes have")} this.`, missing),
+      ...this.whereTheyAre(holders),
       ...section("Nodes, most visited first", this.nodeList(holders, "nodes")),
+    ];
+  }
+
+  hits(query, { summary, communities, values, nodes }) {
+    const listed = (items, make) =>
+      items.length ? paged(element("div"), items, make).container : [];
+    return [
+      kicker("Search"),
+      title(query),
+      sentence(summary),
+      ...section(
+        "Communities",
+        listed(communities, (each) => this.communityRow(each)),
+      ),
+      ...section(
+        "Values",
+        listed(values, (each) => this.valueRow(each)),
+      ),
+      ...this.whereTheyAre(nodes),
+      ...section("Nodes", this.nodeList(nodes, "nodes")),
     ];
   }
 }

@@ -1,6 +1,7 @@
 // Moving the map with a mouse, fingers or keys.
 
 const SLIP = 5; // pixels that a click may move
+const DOUBLE_CLICK = 450; // milliseconds
 const KEY_STEPS = {
   ArrowLeft: [80, 0],
   ArrowRight: [-80, 0],
@@ -9,10 +10,11 @@ const KEY_STEPS = {
 };
 const KEY_ZOOMS = { "+": 1.6, "=": 1.6, "-": 1 / 1.6 };
 
-export function listen(map, { onpick, onhover, onhome }) {
+export function listen(map, { onpick, onhover, onmove, onhome }) {
   const { canvas, camera } = map;
   const pointers = new Map();
   let travelled = 0;
+  let lastClick = { time: -Infinity };
 
   // The middle of the fingers, and how far apart they are.
   const grip = () => {
@@ -22,6 +24,7 @@ export function listen(map, { onpick, onhover, onhome }) {
   const placeOf = (event) => ({ x: event.offsetX, y: event.offsetY });
 
   canvas.onpointerdown = (event) => {
+    if (event.button || event.ctrlKey) return;
     canvas.setPointerCapture(event.pointerId);
     travelled = pointers.size ? Infinity : 0;
     pointers.set(event.pointerId, placeOf(event));
@@ -34,13 +37,19 @@ export function listen(map, { onpick, onhover, onhome }) {
     pointers.set(event.pointerId, placeOf(event));
     const after = grip();
     travelled += Math.hypot(after.x - before.x, after.y - before.y);
+    if (travelled < SLIP) return;
+    onmove();
     camera.pan(after.x - before.x, after.y - before.y);
     if (before.span && after.span) camera.zoom(after.span / before.span, after.x, after.y);
   };
   canvas.onpointerup = (event) => {
-    if (pointers.delete(event.pointerId) && travelled < SLIP) {
-      onpick(map.at(event.offsetX, event.offsetY, event.pointerType === "touch" ? 14 : 4));
-    }
+    if (!pointers.delete(event.pointerId) || travelled >= SLIP) return;
+    // The first click has moved the map, so a second one would hit something else.
+    const { time, x, y } = lastClick;
+    lastClick = { time: event.timeStamp, ...placeOf(event) };
+    const isNear = Math.hypot(lastClick.x - x, lastClick.y - y) < 4 * SLIP;
+    if (isNear && lastClick.time - time < DOUBLE_CLICK) return;
+    onpick(map.at(event.offsetX, event.offsetY, event.pointerType === "touch" ? 14 : 4));
   };
   canvas.onpointercancel = (event) => pointers.delete(event.pointerId);
   canvas.onpointerleave = () => onhover(null);
@@ -50,6 +59,7 @@ export function listen(map, { onpick, onhover, onhome }) {
       // In a notebook the wheel scrolls the page, until the map has been clicked.
       if (window.top !== window && !document.hasFocus() && !event.ctrlKey) return;
       event.preventDefault();
+      onmove();
       const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
       camera.zoom(
         Math.exp(-pixels * (event.ctrlKey ? 0.01 : 0.0025)),
@@ -60,13 +70,18 @@ export function listen(map, { onpick, onhover, onhome }) {
     },
     { passive: false },
   );
-  canvas.onkeydown = (event) => {
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (event.key in KEY_STEPS) camera.pan(...KEY_STEPS[event.key]);
-    else if (event.key in KEY_ZOOMS) camera.zoom(KEY_ZOOMS[event.key]);
-    else if (event.key === "Enter") onpick(map.at(camera.width / 2, camera.height / 2, 40));
-    else if (event.key === "0") onhome();
+  // The keys work anywhere, except where they type, or move through a list.
+  document.addEventListener("keydown", (event) => {
+    const { key, target } = event;
+    if (event.ctrlKey || event.metaKey || event.altKey || target.closest("input, select")) return;
+    const isStep = key in KEY_STEPS && !target.closest("#list, #details, #hits");
+    if (isStep || key in KEY_ZOOMS) onmove();
+    if (isStep) camera.pan(...KEY_STEPS[key]);
+    else if (key in KEY_ZOOMS) camera.zoom(KEY_ZOOMS[key]);
+    else if (key === "Enter" && target === canvas)
+      onpick(map.at(camera.width / 2, camera.height / 2, 40));
+    else if (key === "0") onhome();
     else return;
     event.preventDefault();
-  };
+  });
 }

@@ -1,5 +1,5 @@
 // The tree of communities as a list that unfolds. Its rows are made when they are needed.
-import { heading } from "./model.js";
+import { heading, isFragile } from "./model.js";
 import { element, figure, paged, row } from "./text.js";
 
 const FIRST_ROWS = 60;
@@ -8,6 +8,29 @@ export class TreeList {
   constructor(container, model, select) {
     Object.assign(this, { container, model, select, items: new Map(), pages: new Map() });
     container.append(this.childrenOf(model.root));
+    container.onkeydown = (event) => this.onKey(event);
+    // The list is one stop for the Tab key, and the arrow keys move within it.
+    container.addEventListener("focusin", ({ target }) => this.stopAt(target));
+    this.stopAt(container.querySelector(".row"));
+  }
+
+  stopAt(button) {
+    if (this.stop) this.stop.tabIndex = -1;
+    this.stop = button;
+    if (button) button.tabIndex = 0;
+  }
+
+  onKey(event) {
+    const stops = [...this.container.querySelectorAll(".row, .more")].filter(
+      (button) => button.offsetParent,
+    );
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    const isOpen = { ArrowRight: true, ArrowLeft: false }[event.key];
+    const { community } = event.target;
+    if (step) stops[stops.indexOf(event.target) + step]?.focus();
+    else if (isOpen !== undefined && community?.children.length) this.unfold(community, isOpen);
+    else return;
+    event.preventDefault();
   }
 
   childrenOf(parent) {
@@ -18,16 +41,21 @@ export class TreeList {
       FIRST_ROWS,
     );
     this.pages.set(parent, page);
+    for (const more of page.container.querySelectorAll(".more")) more.tabIndex = -1;
     return page.container;
   }
 
   item(community) {
     const choose = () => this.select({ community: community.index });
-    const line = row(community.colour, heading(community), figure(community.size), choose);
+    const remark = `${isFragile(community) ? "unstable, " : ""}${figure(community.size)}`;
+    const line = row(community.colour, heading(community), remark, choose);
+    Object.assign(line, { community, tabIndex: -1 });
     const fold = element(community.children.length ? "button" : "span", { className: "fold" });
     const isFlat = this.model.communities.length === this.model.root.children.length;
     const item = element("li", {}, element("div", {}, isFlat ? null : fold, line));
     this.items.set(community, { item, line, fold });
+    this.pages.delete(community); // of an earlier row, since paging builds rows anew
+    fold.tabIndex = -1;
     if (community.children.length) {
       fold.ariaLabel = `Communities in ${heading(community)}`;
       fold.onclick = () => this.unfold(community, fold.ariaExpanded !== "true");
@@ -58,7 +86,14 @@ export class TreeList {
       if (step.children.length) this.unfold(step, true);
     }
     const { line } = this.items.get(community);
-    line.ariaCurrent = "true";
+    line.setAttribute("aria-current", "true");
+    this.stopAt(line);
+    this.scrollToCurrent();
+  }
+
+  scrollToCurrent() {
+    const line = this.items.get(this.current)?.line;
+    if (!line) return;
     // scrollIntoView would scroll the page, or the notebook, too.
     const [box, frame] = [line, this.container].map((each) => each.getBoundingClientRect());
     if (box.top < frame.top || box.bottom > frame.bottom)

@@ -1,18 +1,18 @@
 // Draws the communities, the nodes, their links and their labels, and finds what is where.
+import { bandsInView, drawBand, isOnBand } from "./bands.js";
 import { Camera } from "./camera.js";
 import { mixed } from "./colours.js";
-import { Labeller } from "./labels.js";
-import { heading } from "./model.js";
+import { drawLabels } from "./naming.js";
 
 const PAPER = "#fbfaf8";
 const INK = "#1d232b";
 // A community opens, and its children are named, at this radius against the shorter side.
 const OPENING = { nested: 0.2, placed: 0.6 };
 // Pixels of room around a node, from which it is drawn, linked within its community
-// and beyond it, and named.
-const ROOM = { drawn: 0.9, linked: 5, linkedAcross: 22, named: 11 };
-const MOST = { links: 3500, communityLabels: 150, nodeLabels: 400 };
-const AREA_PER_NAME = 11_000; // square pixels; more names would hide the map
+// and beyond it.
+const ROOM = { drawn: 0.9, linked: 5, linkedAcross: 22 };
+const MOST_LINKS = 3500;
+const FILLS_THE_VIEW = 0.6; // of the nodes in it
 
 export class NetworkMap {
   constructor(canvas, model, covered) {
@@ -36,8 +36,9 @@ export class NetworkMap {
 
   resize() {
     const { canvas, camera, model } = this;
-    const { clientWidth: width, clientHeight: height } = canvas;
-    if (!width || !height || (width === camera.width && height === camera.height)) return;
+    // A notebook's frame starts with no size.
+    const [width, height] = [canvas.clientWidth || 600, canvas.clientHeight || 400];
+    if (width === camera.width && height === camera.height) return;
     const zoom = this.home && camera.scale / this.home.scale;
     Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
     Object.assign(camera, { width, height });
@@ -78,12 +79,35 @@ export class NetworkMap {
     ];
   }
 
-  show({ community, node, nodes }) {
+  // Where the camera is, in a form that outlasts a change of size.
+  view() {
+    const { x, y, scale } = this.camera;
+    return { x, y, zoom: scale / this.home.scale };
+  }
+
+  // The smallest community that fills the view, if any.
+  inView() {
+    const { model, camera, visible } = this;
+    if (camera.scale < 1.2 * this.home.scale) return null;
+    const isUnder = ({ circle: [x, y, radius] }) => Math.hypot(x - camera.x, y - camera.y) < radius;
+    if (!model.placed)
+      return this.named.findLast((each) => this.isOpen(each) && isUnder(each)) ?? null;
+    const counts = new Map();
+    for (const node of visible) {
+      for (let each = model.leaf(node); each !== model.root; each = each.parent)
+        counts.set(each, (counts.get(each) ?? 0) + 1);
+    }
+    const filling = [...counts].filter(([, count]) => count > FILLS_THE_VIEW * visible.length);
+    return filling.map(([each]) => each).sort((a, b) => b.depth - a.depth)[0] ?? null;
+  }
+
+  show({ community, node, nodes }, view) {
     const { model, camera } = this;
     const marked = nodes && new Uint8Array(model.count);
     nodes?.forEach((each) => (marked[each] = 1));
     this.focus = { community, node, nodes, marked };
-    if (node !== undefined) {
+    if (view) camera.fly({ ...view, scale: view.zoom * this.home.scale });
+    else if (node !== undefined) {
       const near = {
         x: model.x[node],
         y: model.y[node],
@@ -108,18 +132,24 @@ export class NetworkMap {
     context.fillStyle = PAPER;
     context.fillRect(0, 0, camera.width, camera.height);
     this.named = []; // the communities that are in view, and whose parents are open
+    this.bands = [];
     this.shown.fill(0);
     this.drawChildren(model.root, true);
     if (model.placed) this.markVisible(0, model.count);
     this.visible = model.byFlow.filter((node) => this.shown[node]);
     this.drawLinks();
     this.drawNodes();
+    for (const band of this.bands) drawBand(context, band);
     this.drawFocus();
-    this.drawLabels();
+    this.boxes = drawLabels(this);
     this.ondraw?.();
   }
 
-  isOpen({ circle }) {
+  isOpen(community) {
+    const { circle } = community;
+    // At the user's own places, a chosen community may lie at both ends of the map.
+    const chosen = this.model.placed && this.focus.community;
+    if (chosen && this.model.path(chosen).includes(community)) return true;
     const opening = this.model.placed ? OPENING.placed : OPENING.nested;
     return (
       circle[2] * this.camera.scale > opening * Math.min(this.camera.width, this.camera.height)
@@ -134,7 +164,8 @@ export class NetworkMap {
 
   drawChildren(parent, isOpen) {
     const { context, camera, model } = this;
-    if (isOpen && !model.placed && !this.focus.marked) this.drawTies(parent);
+    if (isOpen && !model.placed && !this.focus.marked)
+      this.bands.push(...bandsInView(model, camera, parent, this.focus.community));
     for (const community of parent.children) {
       // At the user's own places, members may lie far outside their community's circle.
       if (!community.circle || !(model.placed || camera.sees(...community.circle))) continue;
@@ -175,27 +206,6 @@ export class NetworkMap {
     this.context.lineTo(this.camera.screenX(toX), this.camera.screenY(toY));
   }
 
-  // The strongest links between siblings, as wide as they are heavy.
-  drawTies({ children }) {
-    const { context, camera, model } = this;
-    const heaviest = children.reduce((most, { ties }) => Math.max(most, ties[0]?.[1] ?? 0), 0);
-    const widest = Math.min(0.3 * (children[0]?.circle[2] ?? 0) * camera.scale, 26);
-    for (const community of children) {
-      for (const [index, weight] of community.ties) {
-        const other = model.communities[index];
-        const isDrawnByOther =
-          index < community.index && other.ties.some(([back]) => back === community.index);
-        const narrowest = Math.min(community.circle[2], other.circle[2]) * camera.scale;
-        const width = Math.min(widest * (weight / heaviest) ** 0.7, narrowest);
-        if (isDrawnByOther || width < 0.4) continue;
-        Object.assign(context, { lineWidth: width, strokeStyle: "#59636f38" });
-        context.beginPath();
-        this.line(...community.circle.slice(0, 2), ...other.circle.slice(0, 2));
-        context.stroke();
-      }
-    }
-  }
-
   // Links between the nodes in view, those of the most visited nodes first.
   drawLinks() {
     const { context, camera, shown } = this;
@@ -205,7 +215,7 @@ export class NetworkMap {
     const near = this.visible.filter(isNear);
     let total = 0;
     for (const node of near) total += linkStarts[node + 1] - linkStarts[node];
-    const step = Math.ceil(total / (4 * MOST.links)); // an even sample, where there are many
+    const step = Math.ceil(total / (4 * MOST_LINKS)); // an even sample, where there are many
     for (const node of near) {
       for (let link = linkStarts[node]; link < linkStarts[node + 1]; link++) {
         const other = linkEnds[link];
@@ -218,8 +228,8 @@ export class NetworkMap {
           links.push(node, other);
       }
     }
-    const stride = 2 * Math.ceil(links.length / 2 / MOST.links);
-    const strength = Math.min(0.35, 4.5 / Math.sqrt(Math.min(links.length / 2, MOST.links)));
+    const stride = 2 * Math.ceil(links.length / 2 / MOST_LINKS);
+    const strength = Math.min(0.35, 4.5 / Math.sqrt(Math.min(links.length / 2, MOST_LINKS)));
     Object.assign(context, { lineWidth: 1 / devicePixelRatio, strokeStyle: "#4a535e" });
     context.globalAlpha = this.focus.marked ? strength / 3 : strength;
     for (let i = 0; i < links.length; i += stride) {
@@ -278,7 +288,7 @@ export class NetworkMap {
         strokeStyle: INK,
         globalAlpha: Math.min(0.5, 1.6 / Math.sqrt(nodes.length)),
       });
-      for (const other of nodes.slice(0, MOST.links)) {
+      for (const other of nodes.slice(0, MOST_LINKS)) {
         context.beginPath();
         this.line(x[node], y[node], x[other], y[other]);
         context.stroke();
@@ -291,7 +301,7 @@ export class NetworkMap {
       if (this.shown[each]) this.drawNode(each, Math.max(this.radiusOf(each), least));
     Object.assign(context, {
       lineWidth: 2,
-      strokeStyle: community ? mixed(community.colour, -0.2) : INK,
+      strokeStyle: community && !this.colouring ? mixed(community.colour, -0.2) : INK,
     });
     context.beginPath();
     if (node !== undefined) this.circle(x[node], y[node], this.radiusOf(node) + 3);
@@ -300,69 +310,7 @@ export class NetworkMap {
     context.stroke();
   }
 
-  drawLabels() {
-    const { camera, model, focus } = this;
-    const labeller = new Labeller(this.context, camera.width, camera.height, this.covered());
-    const nameNode = (node, weight) =>
-      labeller.write(
-        model.names[node],
-        camera.screenX(model.x[node]),
-        camera.screenY(model.y[node]),
-        {
-          size: 11.5,
-          weight,
-          width: 130,
-          shifts: [1, -1],
-          gap: this.radiusOf(node) + 1,
-          target: { node },
-        },
-      );
-    if (focus.node !== undefined) nameNode(focus.node, 700);
-    const ranked = this.named.toSorted((a, b) => a.depth - b.depth || b.size - a.size);
-    const inView = ranked.filter((community) => camera.sees(...community.circle));
-    for (const community of inView.slice(0, MOST.communityLabels))
-      this.nameCommunity(labeller, community);
-    const hasRoom = (node) =>
-      focus.marked ? focus.marked[node] : model.room[node] * camera.scale > ROOM.named;
-    let left =
-      (camera.width * camera.height) /
-      AREA_PER_NAME /
-      (focus.marked && focus.node === undefined ? 3 : 1);
-    for (const node of this.visible.filter(hasRoom).slice(0, MOST.nodeLabels)) {
-      if (left > 0 && node !== focus.node) left -= nameNode(node, 400);
-    }
-    this.boxes = labeller.boxes;
-  }
-
-  // A closed community is named in its middle, and an open one on its rim.
-  nameCommunity(labeller, community) {
-    const { camera, model } = this;
-    const [x, y, radius] = community.circle.map((value, axis) =>
-      axis === 2 ? value * camera.scale : value,
-    );
-    const hasNames = model.room[community.range[0]] * camera.scale > ROOM.named;
-    const isOpen = this.isOpen(community) && community.children.length > 0;
-    if (community.size < 2 && hasNames) return;
-    if (model.placed ? isOpen && community.depth > 0 : radius < (community.depth ? 17 : 5)) return;
-    const onRim = !model.placed && (isOpen || hasNames);
-    const size = Math.min(Math.max(8 + Math.sqrt(radius) / 2.2, 11), community.depth ? 13 : 15);
-    const style = {
-      size,
-      weight: community.depth ? 550 : 650,
-      width: onRim
-        ? Math.min(Math.max(2.2 * radius, 150), 380)
-        : Math.min(Math.max(1.7 * radius, 110), 190),
-      frame: onRim || model.placed || !community.depth ? community.colour : "#ffffff00",
-      shifts: onRim ? [-0.6, 0.6, -1.8, 1.8] : [0, -1.2, 1.2, -2.3, 2.3],
-      target: { community },
-    };
-    const place = [camera.screenX(x), camera.screenY(y) - (onRim ? radius : 0)];
-    const short = heading(community).split(", ")[0];
-    if (radius < (model.placed ? 110 : 45) || !labeller.write(heading(community), ...place, style))
-      labeller.write(short, ...place, style);
-  }
-
-  // What a click at this pixel means: a label, a node, a community or nothing.
+  // What a click at this pixel means: a label, a node, a band, a community or nothing.
   at(left, top, reach = 4) {
     const { camera, model } = this;
     const box = this.boxes.find(
@@ -382,6 +330,8 @@ export class NetworkMap {
       if (gap < reach) [nearest, reach] = [node, gap];
     }
     if (nearest !== null) return { node: nearest };
+    const band = this.bands.find((each) => !each.crosses && isOnBand(each, left, top));
+    if (band) return { band };
     const holds = ({ circle: [x, y, radius] }) => distance(x, y) < radius * camera.scale + 2;
     const community = model.placed ? null : this.named.findLast(holds);
     return community ? { community } : null;

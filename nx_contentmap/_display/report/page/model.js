@@ -11,7 +11,7 @@ export async function unpack(base64) {
   const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
   const end = 4 + new DataView(bytes.buffer).getUint32(0, true);
   const data = JSON.parse(new TextDecoder().decode(bytes.subarray(4, end)));
-  for (const holder of [data, ...data.columns]) {
+  for (const holder of [data, data.reasons ?? {}, ...data.levels, ...data.columns]) {
     for (const [key, value] of Object.entries(holder)) {
       if (value?.$array) holder[key] = readArray(bytes.subarray(end + value.start), value);
     }
@@ -48,9 +48,12 @@ export class Model {
       parent.children.push(community);
       this.leafOf.fill(index, ...community.range);
     });
-    for (const column of this.columns) {
+    for (const column of [...this.columns, this.reasons ?? {}]) {
       if (column.counts) column.starts = offsets(column.counts);
     }
+    // Where the user's own cells are there, the values that were read from them give way.
+    const own = new Set(this.columns.filter(({ kind }) => kind === "cell").map(({ name }) => name));
+    this.shownColumns = this.columns.filter(({ kind, name }) => kind === "cell" || !own.has(name));
     this.linkStarts = offsets(this.linkCounts);
     this.byFlow = Uint32Array.from(this.names.keys()).sort((a, b) => this.flow[b] - this.flow[a]);
   }
@@ -67,6 +70,35 @@ export class Model {
   communitiesOf(node) {
     if (!this.overlapping) return this.path(this.leaf(node));
     return this.communities.filter((community) => this.holds(community, node));
+  }
+
+  idOf(node) {
+    return (this.ids ?? this.names)[node];
+  }
+
+  // As `annotate` writes it.
+  pathOf(node) {
+    if (!this.overlapping) return this.levels.map(({ homes }) => homes[node]).join(":");
+    return this.communitiesOf(node)
+      .map(({ path }) => path)
+      .join(",");
+  }
+
+  // Enough to tell a node from its namesakes.
+  remarkOn(node) {
+    const { path } = this.leaf(node);
+    const id = this.names[node].endsWith(this.idOf(node)) ? "" : this.idOf(node);
+    return [id, path && `in ${path}`].filter(Boolean).join(", ");
+  }
+
+  // Each is a text, its share of the node's community, and its share of all nodes.
+  reasonsOf(node) {
+    const { labels, starts, inside, overall } = this.reasons;
+    return Array.from(this.codes(this.reasons, node), (code, at) => [
+      labels[code],
+      shareOf(inside[starts[node] + at]),
+      shareOf(overall[starts[node] + at]),
+    ]);
   }
 
   holds(community, node) {
@@ -100,31 +132,54 @@ export class Model {
     return column.codes.subarray(column.starts[node], column.starts[node + 1]);
   }
 
-  // A node's values in a column, as text.
-  values(column, node) {
-    if (!column.numbers) return Array.from(this.codes(column, node), (code) => column.labels[code]);
-    return Number.isNaN(column.numbers[node]) ? [] : [shownNumber(column, column.numbers[node])];
+  // A node in "Europe/Oslo" also counts as one in "Europe", but its own value is the first.
+  ownCodes(column, node) {
+    const { labels, separator } = column;
+    const codes = Array.from(this.codes(column, node));
+    const isAbove = (code, other) =>
+      labels[other].startsWith(labels[code]) &&
+      labels[other].slice(labels[code].length).trimStart().startsWith(separator);
+    return separator ? codes.filter((code) => !codes.some((other) => isAbove(code, other))) : codes;
   }
 
-  // How many of these nodes, or of all, have each value of a column.
-  tally(column, nodes = null) {
-    if (!nodes && column.totals) return column.totals;
-    const counts = new Uint32Array(column.labels.length);
-    const add = (code) => counts[code]++;
-    if (nodes) nodes.forEach((node) => this.codes(column, node).forEach(add));
-    else column.codes.forEach(add);
-    return nodes ? counts : (column.totals = counts);
+  // A node's values in a column, as text.
+  values(column, node) {
+    if (column.labels) return this.ownCodes(column, node).map((code) => column.labels[code]);
+    const number = column.numbers[node];
+    return Number.isNaN(number) ? [] : [shownNumber(column, number, column.offsets?.[node])];
+  }
+
+  // How many nodes in this file have each value of a column.
+  tally(column) {
+    if (!column.totals) {
+      column.totals = new Uint32Array(column.labels.length);
+      for (const code of column.codes) column.totals[code]++;
+    }
+    return column.totals;
+  }
+
+  // Marks the nodes that have any of the marked values.
+  having({ starts, codes }, isWanted) {
+    const has = new Uint8Array(this.count);
+    for (let node = 0, entry = 0; node < this.count; node++) {
+      for (; entry < starts[node + 1]; entry++) has[node] |= isWanted[codes[entry]];
+    }
+    return has;
   }
 
   holders(column, code) {
-    const has = new Uint8Array(this.count);
-    for (let node = 0, entry = 0; node < this.count; node++) {
-      for (; entry < column.starts[node + 1]; entry++)
-        if (column.codes[entry] === code) has[node] = 1;
-    }
+    const isWanted = new Uint8Array(column.labels.length).fill(1, code, code + 1);
+    const has = this.having(column, isWanted);
     return this.byFlow.filter((node) => has[node]);
   }
 }
 
-export const heading = (community) =>
-  community.number ? `${community.number} · ${community.label}` : community.label;
+export const heading = ({ path, label }) => (path ? `${path} · ${label}` : label);
+
+export const headerOf = ({ name, form }) => (form ? `${name} (${form})` : name);
+
+// Shares come as whole percentages, with 101 for one that is under 1%.
+export const shareOf = (percentage) => (percentage > 100 ? 0.001 : percentage / 100);
+
+// At this mean overlap, Hennig (2007) calls a cluster dissolved.
+export const isFragile = ({ stability }) => (stability ?? 1) <= 0.5;
