@@ -43,8 +43,16 @@ def pairs_by_level(given: Any, graph: Nodes) -> list[Pairs]:
     if hasattr(given, "paths") and isinstance(given, Sequence):
         return [level._pairs() for level in given]
     if hasattr(given, "items") or is_frame(given):
-        if "community" in getattr(given, "columns", ()) and "path" not in given.columns:
-            return [read_pairs(given, graph)]
+        if is_frame(given) and {"community", "flow"} <= set(
+            Frame(given).names
+        ):  # to_frame()
+            frame = Frame(given)
+            kept = ("community", "node", "kind")
+            table = frame.without(
+                [c for c in frame.columns if frame.names[c] not in kept]
+            )
+            steps = frame.values(frame.names.index("community"))
+            return _by_level(row_ids(table, graph).keys, steps, True)
         return _by_level(*_listed(given, graph))
     return [read_pairs(given, graph)]
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._diagnostics.structure import Structure
 from .._engine.constraints import Constraints
 from .._inputs.problem import Problem
 from .._inputs.selection import FORCING_WEIGHT
@@ -65,6 +66,18 @@ def warn_if_no_structure(penalized_gain: float, likelihood: JointLikelihood) -> 
             "The search found no structure beyond what a random graph "
             "would show, so these communities may mean nothing. Attributes on which "
             "linked nodes agree would help.",
+            ScaleWarning,
+        )
+
+
+def warn_if_unlinked(problem: Problem, modules: Ints) -> None:
+    """Speak of communities that hold no more of the links than chance would."""
+    if len(modules) >= FEW and Structure(problem.weights, modules).is_by_chance:
+        warn(
+            "These communities hold no more links than chance would put in them, so "
+            "they are not groups of nodes that are linked with each other. If the "
+            "links join two kinds of node, say so with cm.Edges(table, first, second, "
+            "two_mode=True).",
             ScaleWarning,
         )
 
@@ -178,10 +191,17 @@ def _warn_of_scale(problem: Problem, modules: Ints, by_content: bool) -> None:
         )
     elif total >= SIZEABLE and sizes.max() == total:
         lever = " or a higher content_weight" if problem.attributes else ""
+        remedy = f"num_communities='auto' or a number, or a markov_time below 1{lever}"
+        if (
+            problem.arcs is not None
+            and problem.walk
+            and problem.walk.teleportation != "links"
+        ):
+            # Without cycles, the walk ends at every turn, and its jumps join all parts.
+            remedy = f"teleportation='links', or {remedy}"
         warn(
             f"The search put all {total:,} linked nodes in one community. To split it, "
-            "pass num_communities='auto' or a number, or a markov_time below "
-            f"1{lever}.",
+            f"pass {remedy}.",
             ScaleWarning,
         )
 

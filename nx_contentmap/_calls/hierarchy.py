@@ -25,6 +25,7 @@ from .advice import (
     note_disagreement,
     warn_if_by_chance,
     warn_if_no_structure,
+    warn_if_unlinked,
     warn_of_minus_one,
     with_fields_left_out,
 )
@@ -171,6 +172,8 @@ def content_map_hierarchy(
             levels, search = tree_from(plan, given, np.inf, rng), "fixed_tree"
             problem = problem.with_fixed(given)
         problem = with_fields_left_out(problem, factor)
+        if given is None:
+            warn_if_unlinked(problem, levels[0])
     settings = {
         "search": search,
         "num_communities": tuple(shown) if isinstance(shown, list) else shown,

@@ -65,7 +65,7 @@ def changes(now: Ints, before: Ints, earlier_sizes: Ints) -> Changes:
 
     merging = sum_by_label(new, both * goes_into, count)[new] - both
     splitting = sum_by_label(old, both * comes_from, len(earlier_sizes))[old]
-    splitting -= both * comes_from
+    splitting = splitting - both * comes_from
     largest = np.zeros(len(earlier_sizes))
     np.maximum.at(largest, old, both)
     is_main = (both == largest[old]) & (splitting < _RIVAL * both)

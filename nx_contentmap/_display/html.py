@@ -45,13 +45,17 @@ def communities_table(view: View) -> str:
     cards = view.cards(np.arange(min(len(view.sizes), _MOST_ROWS)))
     has_traits = any(card.traits for card in cards)
     rows = [
-        [f"{_dot(card.number)} {card.number}", _label(card), f"{card.size:,}"]
+        [f"{_dot(card.number)} {card.number}", _label(card), _size(card)]
         + [", ".join(map(_text, card.central))]
         + ["<br/>".join(_traits(card.traits, "of all nodes"))] * has_traits
         for card in cards
     ]
     header = ["community", "label", "nodes", "central members", "what sets it apart"]
     return _table(header, "llrll", rows, _more(len(view.sizes), "community"))
+
+
+def _size(card: Card) -> str:
+    return escape(card.contents) if card.kinds else f"{card.size:,}"
 
 
 def tree_list(root: Branch) -> str:
@@ -68,8 +72,9 @@ def tree_list(root: Branch) -> str:
             card.traits, "of its parent" if branch.level else "of all nodes"
         )
         about = [f"Central members: {', '.join(map(_text, card.central))}", *traits]
-        size = counted(card.size, "node")
+        size = escape(card.contents)
         if branch.child_count:
+            size += "," * bool(card.kinds)
             size += f" in {counted(branch.child_count, 'community')}"
         parts.append(
             '<details><summary style="display:list-item;cursor:pointer">'

@@ -28,6 +28,9 @@ from .marks import Groups, Mark, find_marks
 from .ranking import Label, label_for
 from .wording import whole
 
+_LARGEST = 20  # communities
+_BEYOND_DOUBT = 12  # bits, on top of those that picking the best value gains
+
 
 @dataclass(frozen=True, eq=False)
 class Subjects:
@@ -112,6 +115,17 @@ class Labeller:
         if new := [number for number in numbers if number not in self._marks]:
             self._marks.update(zip(new, self.find(np.array(new)), strict=True))
         return [self._marks[number] for number in numbers]
+
+    def telling_fields(self) -> set[Hashable]:
+        """Return the fields that set a large community apart, far beyond chance."""
+        largest = np.arange(min(len(self.sizes), _LARGEST))
+        return {
+            mark.attribute.name
+            for marks in self.find(largest)
+            for mark in marks
+            if mark.size * mark.bits
+            > _BEYOND_DOUBT + np.log2(len(largest) * len(mark.attribute.encoded.labels))
+        }
 
     def find(self, communities: Ints, most: int = 5) -> list[list[Mark]]:
         size = self.members.shape[1]

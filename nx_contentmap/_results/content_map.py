@@ -513,8 +513,13 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
         if isinstance(self._above, ContentMap):
             return self._above._subjects
         problem = self._problem
-        used = [a for a in problem.attributes if a.name not in problem.left_out]
-        return Subjects(self._nodes, problem.titles, used, problem.network.links)
+        subjects = Subjects(self._nodes, problem.titles, [], problem.network.links)
+        # What the search left out as noise may still plainly differ by community.
+        unused = [a for a in problem.attributes if a.name in problem.left_out]
+        doubted = self._new_labeller(replace(subjects, attributes=unused), None, {})
+        noise = set(problem.left_out) - (doubted.telling_fields() if unused else set())
+        used = [a for a in problem.attributes if a.name not in noise]
+        return replace(subjects, attributes=used)
 
     def _new_labeller(
         self, subjects: Subjects, above: Labeller | None, given: Mapping[int, str]

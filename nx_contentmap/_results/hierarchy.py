@@ -347,7 +347,8 @@ class Hierarchy(Immutable, Stored, Reported, Sequence[ContentMap]):
         ----------
         path : str or path
         """
-        write_tree(path, self._problem, self._modules, self.codelength)
+        bits = self.codelength, self[0].one_module_codelength
+        write_tree(path, self._problem, self._modules, *bits)
 
     def draw(
         self,

@@ -38,7 +38,8 @@ class Holdings(NamedTuple):
         """The table's columns that are none of `columns` held the ids."""
         nodes, known = self.subjects.nodes, set(self.columns)
         table = nodes.rows.columns if nodes.rows else ()
-        return [name for name in (IDS, *table) if name not in known]
+        vertex = ["name"] * (nodes.is_indexed and not isinstance(nodes.names, range))
+        return [name for name in (IDS, *vertex, *table) if name not in known]
 
 
 class Shared(NamedTuple):

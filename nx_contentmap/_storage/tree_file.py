@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from itertools import pairwise
 from numbers import Integral
 from pathlib import Path
@@ -34,28 +35,35 @@ from .._version import __version__
 
 
 def write_tree(
-    path: str | os.PathLike[str], problem: Problem, levels: list[Ints], bits: float
+    path: str | os.PathLike[str],
+    problem: Problem,
+    levels: list[Ints],
+    bits: float,
+    one_module_bits: float,
 ) -> None:
-    target = Path(path)
-    replace_file(
-        target, _lines(problem, levels, bits, target.suffix.lower() == ".ftree")
-    )
+    target, started = Path(path), datetime.now()
+    body = list(_lines(problem, levels, target.suffix.lower() == ".ftree"))
+    seconds, top = (datetime.now() - started).total_seconds(), label_count(levels[0])
+    savings = 1 - bits / one_module_bits if one_module_bits else 0
+    # Strict readers want all of these. The times are those of the call on line two.
+    header = [
+        f"v{__version__} of nx_contentmap",
+        "Hierarchy.write_tree",
+        f"started at {started:%Y-%m-%d %H:%M:%S}",
+        f"completed in {seconds:.6f} s",
+        f"partitioned into {len(levels) + 1} levels with {top} top modules",
+        f"codelength {bits!r} bits",
+        f"relative codelength savings {savings:.4%}",
+        f"flow model {'undirected' if problem.arcs is None else 'directed'}",
+        "path flow name node_id",
+    ]
+    replace_file(target, [*(f"# {line}" for line in header), *body])
 
 
-def _lines(
-    problem: Problem, levels: list[Ints], bits: float, with_links: bool
-) -> Iterator[str]:
+def _lines(problem: Problem, levels: list[Ints], with_links: bool) -> Iterator[str]:
     flow = problem.network.flow
     root, singles = np.zeros(len(flow), np.intp), np.arange(len(flow))
     steps = _steps([root, *levels, singles], flow)
-    top = label_count(levels[0])
-    # Readers want a version on the first line, and what was run on the second.
-    yield f"# v{__version__} of nx_contentmap"
-    yield "# content_map_hierarchy"
-    yield f"# partitioned into {len(levels) + 1} levels with {top} top modules"
-    yield f"# codelength {bits!r} bits"
-    yield f"# flow model {'undirected' if problem.arcs is None else 'directed'}"
-    yield "# path flow name node_id"
     titles = problem.titles or list(map(str, problem.names))
     ids: Any = problem.nodes if _are_ids(problem.nodes) else singles
     for node in np.lexsort(steps[::-1]).tolist():

@@ -8,6 +8,10 @@ from pathlib import Path
 
 def replace_file(path: Path, lines: Iterable[str]) -> None:
     """Write beside the file, and take its place only once all is written."""
+    if path.exists() and not path.is_file():  # a pipe or a device must stay one
+        with path.open("w", encoding="utf-8", newline="\n") as file:
+            file.writelines([f"{line}\n" for line in lines])
+        return
     path = path.resolve()
     if not path.parent.is_dir():
         raise FileNotFoundError(

@@ -5,28 +5,49 @@ change a result.
 """
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _ROWS = 8192
+# A number of threads that BLAS took from the environment is no limit of the user's.
+_BLAS_AT_START = {
+    os.environ.get(f"{name}_NUM_THREADS") for name in ("OMP", "OPENBLAS", "MKL")
+}
 _is_worker: ContextVar[bool] = ContextVar("is_worker", default=False)
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
 
 def thread_count() -> int:
-    """Return how many threads to use here, by scikit-learn's convention."""
+    """Return how many threads to use here. docs/scale.md states the rule."""
     if _is_worker.get():
         return 1
     asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
-    return int(asked) if asked.isdecimal() and int(asked) else _usable_cores()
+    count = int(asked) if asked.isdecimal() and int(asked) else _usable_cores()
+    return min(count, _library_limit() or count)
+
+
+def _library_limit() -> int | None:
+    """Return the limit that `threadpoolctl.threadpool_limits` has put on BLAS."""
+    if not hasattr(sys.modules.get("threadpoolctl"), "ThreadpoolController"):
+        return None  # whoever set a limit has imported it
+    counts = {each.num_threads for each in _blas_libraries()}
+    return min((n for n in counts if str(n) not in _BLAS_AT_START), default=None)
+
+
+@cache
+def _blas_libraries() -> list[Any]:
+    controller = sys.modules["threadpoolctl"].ThreadpoolController()
+    return list(controller.select(user_api="blas").lib_controllers)
 
 
 def _usable_cores() -> int:
@@ -36,13 +57,15 @@ def _usable_cores() -> int:
 
 
 @cache
-def _container_limit() -> int | None:
-    try:
-        with open("/sys/fs/cgroup/cpu.max", encoding="ascii") as file:
-            quota, period = map(int, file.read().split())
-    except (OSError, ValueError):  # there is no such file, or it says "max"
-        return None
-    return -(-quota // period)
+def _container_limit(root: Path = Path("/sys/fs/cgroup")) -> int | None:
+    """Return the cores that a container's quota pays for, under cgroup v2 or v1."""
+    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        with suppress(OSError, ValueError):  # there is no such file, or it says "max"
+            text = " ".join((root / name).read_text("ascii") for name in names)
+            quota, period = map(int, text.split())
+            if quota > 0 and period > 0:
+                return -(-quota // period)
+    return None
 
 
 @contextmanager
@@ -71,12 +94,17 @@ def threaded(function: Callable[[Item], Result], items: Sequence[Item]) -> list[
         return list(map(function, items))
     results: dict[int, Result] = {}
     waiting, stop = iter(range(len(items))), threading.Event()
+    lock, futures = threading.Lock(), list[Future[None]]()
+
+    def next_position() -> int | None:
+        with lock:  # without the GIL, two threads could get the same one
+            return next(waiting, None)
 
     def work() -> None:
         _is_worker.set(True)
         _stop.set(stop)
         try:
-            for position in waiting:
+            for position in iter(next_position, None):
                 check_stop()
                 results[position] = function(items[position])
         except CancelledError:
@@ -85,8 +113,17 @@ def threaded(function: Callable[[Item], Result], items: Sequence[Item]) -> list[
             stop.set()
             raise
 
+    def helper(number: int) -> None:
+        with lock:  # a task whose thread could not start may still be run by another
+            is_awaited = number < len(futures)
+        if is_awaited:
+            work()
+
     try:
-        futures = [_pool().submit(copy_context().run, work) for _ in range(helpers)]
+        # Where no thread can start, as after the main one has ended, the caller works.
+        with lock, suppress(RuntimeError):
+            for number in range(helpers):
+                futures.append(_pool().submit(copy_context().run, helper, number))
         copy_context().run(work)
         for future in futures:
             if not future.cancel():

@@ -6,14 +6,17 @@ import pickle
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import nx_contentmap as cm
-from nx_contentmap._display.report import payload
-from nx_contentmap._display.report.nesting import nested_layout
+from nx_contentmap._display.cards import percent
+from nx_contentmap._display.report import arranging, payload
+from nx_contentmap._display.report.nesting import nested_discs, seats
 
-from ..helpers import blocks, ignore_warnings, with_values
+from ..benchmarks import gallery
+from ..helpers import blocks, ignore_warnings, needs_data, with_values
 from .browser import chromium
 
 LOUD = "=1+1</script><b id=loud>{{data}}"
@@ -106,7 +109,7 @@ def heading(page):
 
 def test_zooming_opens_the_levels_and_labels_never_overlap(opened, tree):
     page = opened(
-        tree.report(title="<i>Ours</i>").html, viewport={"width": 1000, "height": 500}
+        tree.report(title="<i>Ours</i>").html, viewport={"width": 800, "height": 400}
     )
     assert page.title() == page.inner_text("h1") == "<i>Ours</i>"
     assert all(city in words(page) for city in ("Oslo", "Lima", "Kyoto", "Accra"))
@@ -136,14 +139,14 @@ def test_the_list_a_community_and_its_csv(opened, tree):
     assert page.locator("#details .row", has_text="Lima").count() == 1
     assert "teama" in words(page)
     expect(page.locator("#list .row", has_text="teamb")).to_be_visible()
-    page.click("#details .more")
+    page.click("#details .more:visible")
     assert page.locator("#details .row", has_text="Person").count() == 21
     with page.expect_download() as saved:
         page.click("text=Save as CSV")
     with open(saved.value.path(), encoding="utf-8-sig", newline="") as file:
         rows = {row["node"]: row for row in csv.DictReader(file)}
     assert rows.keys() == set(map(str, range(24)))
-    assert (rows["0"]["name"], rows["2"]["name"]) == (f"'{LOUD}", "東京")
+    assert (rows["0"]["node_name"], rows["2"]["node_name"]) == (f"'{LOUD}", "東京")
     assert (rows["5"]["city"], rows["5"]["age"]) == ("Oslo", "22.5")
 
 
@@ -166,7 +169,7 @@ def test_search_a_node_its_neighbours_and_back(opened, tree):
     page.go_back()
     expect(heading(page)).to_have_text("Zoë")
     page.fill("#search", "kyo")
-    assert page.locator("#hits .row").count() == 2  # the community, and the value
+    assert "Found 24 nodes, 1 community, 1 value." in page.inner_text("#hits")
     page.fill("#search", "nobody")
     assert page.inner_text("#hits") == "Nothing matches."
 
@@ -174,7 +177,7 @@ def test_search_a_node_its_neighbours_and_back(opened, tree):
 def test_colours_have_a_legend_and_the_view_can_be_saved(opened, tree):
     page = opened(tree.report().html)
     pictures = {page.evaluate("map.toDataURL()")}
-    for name, entry in [("city", "Kyoto"), ("age", "20.5 to"), ("confidence", " to ")]:
+    for name, entry in [("city", "Kyoto"), ("age", "20.5 to"), ("probability", "%")]:
         page.select_option("#colouring", label=f"Colour: {name}")
         assert entry in page.inner_text("#legend")
         written(page)
@@ -188,7 +191,6 @@ def test_colours_have_a_legend_and_the_view_can_be_saved(opened, tree):
 def test_the_keyboard_is_enough(opened, tree):
     page = opened(tree.report().html)
     start = written(page)
-    page.focus("#map")
     for key in ("+", "ArrowLeft"):
         before = written(page)
         page.keyboard.press(key)
@@ -271,12 +273,12 @@ def test_graphs_without_structure_give_a_page(opened, call, G):
 
 
 def test_beyond_the_limit_the_page_says_what_it_holds(opened, tree, monkeypatch):
-    monkeypatch.setattr(payload, "MOST_NODES", 20)
+    monkeypatch.setattr(arranging, "MOST_NODES", 20)
     monkeypatch.setattr(payload, "MOST_LINKS", 10)
     text = opened(tree.report().html).inner_text("#details")
     assert "the 20 most visited of the 96 nodes" in text
     assert "10 of the 352 links" in text
-    assert "used, as category" in text
+    assert "Used by the search, as category" in text
 
 
 def test_an_excluded_column_is_nowhere_in_the_file(opened, tree):
@@ -293,6 +295,206 @@ def test_an_excluded_column_is_nowhere_in_the_file(opened, tree):
         tree.report(exclude="town")
 
 
+def saved_rows(page):
+    with page.expect_download() as saved:
+        page.click("text=Save as CSV")
+    with open(saved.value.path(), encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@needs_data
+@ignore_warnings
+@pytest.mark.parametrize("name", ["air routes", "spotify", "films"])
+def test_cards_say_what_explain_says(opened, name):
+    tree = gallery.first_call(name)
+    page, nodes = opened(tree.report().html), tree._problem.ids
+    for position in range(0, len(nodes.nodes), len(nodes.nodes) // 12):
+        why = tree.explain(nodes.nodes[position])
+        if not why.degree:
+            continue
+        page.fill("#search", f"{why.name} {nodes.plain_id(position)}")
+        page.locator("#hits .row").get_by_text(why.name, exact=True).first.click()
+        text = page.inner_text("#details")
+        assert f":{why.community} is " in text or f" {why.community} is " in text
+        assert f" is {percent(why.probability)}." in text
+        assert f": {why.neighbours:,} in community" in text
+        assert page.locator("#details .trait").all_inner_texts() == [
+            f"{top.field}: {top.value}\n{percent(top.inside)} vs {percent(top.overall)}"
+            for top in why.values
+        ]
+
+
+@needs_data
+@ignore_warnings
+def test_the_saved_table_is_the_node_table(opened):
+    routes, airports = gallery.air_routes()
+    tree = cm.content_map_hierarchy(routes, airports, seed=0)
+    codes = airports[["~id", "icao:string"]]
+    rows = saved_rows(opened(tree.report(columns=codes).html))
+    table = airports.set_index("~id")
+    assert len(rows) == len(table)
+    for row in rows:
+        node = int(row["node"])
+        assert row["path"] == ":".join(map(str, tree.paths[node]))
+        assert row["icao:string"] == table.loc[node, "icao:string"]
+        for column in ("lat:double", "lon:double", "elev:int"):
+            assert float(row[column]) == table.loc[node, column]
+
+
+@ignore_warnings
+def test_values_are_shown_as_they_were(opened):
+    zones = ["Europe/Oslo", "Europe/Rome", "Asia/Tokyo", "Asia/Dubai"]
+    table = pd.DataFrame(
+        {
+            "zone": np.repeat(zones, 5),
+            "amount": np.arange(20) + 1234567.890123,
+            "single": (np.arange(20) / 10).astype("f4"),
+            "since": pd.date_range("2024-03-20 00:30", periods=20, tz="Europe/Oslo"),
+            "about": np.repeat(
+                ["机器学习 is fun", "Deep  Sea", "old maps", "new maps"], 5
+            ),
+        },
+        [f"id  {number}" for number in range(20)],
+    )
+    G = nx.relabel_nodes(nx.ring_of_cliques(4, 5), dict(enumerate(table.index)))
+    fields = [table[name] for name in table.columns[:-1]] + [cm.Text(table["about"])]
+    result = cm.content_map(G, fields, num_communities=4, seed=0)
+    names = ["Søren Łódź", "O\u2019Brien", "Twin", "Twin", *"abcdefghijklmnop"]
+    more = pd.DataFrame(
+        {"label": names, "site": "see https://example.org/a."}, table.index
+    )
+    page = opened(result.report(columns=more).html)
+    row = next(row for row in saved_rows(page) if row["node"] == "id  1")
+    assert row.pop("about (words)").split("; ")[-1] == "fun"
+    assert row == {
+        "node": "id  1",
+        "community": str(result.membership["id  1"]),
+        "map_label": result.explain("id  1").label,
+        "probability": percent(result.explain("id  1").probability),
+        "label": names[1],
+        "site": "see https://example.org/a.",
+        "zone": "Europe/Oslo",
+        "amount": "1234568.890123",
+        "single": "0.1",
+        "since": "2024-03-21 00:30:00+01:00",
+    }
+    for query, found in [
+        ("lodz soren", 1),
+        ("o'brien", 1),
+        ("twin", 2),
+        ("机器学习", 5),
+        ("maps", 10),
+    ]:
+        page.fill("#search", query)
+        assert f"Found {found} node" in page.inner_text("#hits")
+    page.click("#hits .more")
+    assert len(saved_rows(page)) == 10
+    find(page, "lodz")
+    assert page.get_attribute("#details a", "href") == "https://example.org/a"
+
+
+def test_a_frame_that_starts_with_no_size(opened, tree):
+    cell = f"<div id=cell hidden>{tree.report()._repr_html_()}</div>"
+    page = opened(f"<!doctype html><meta charset=utf-8><p>text</p>{cell}", ready="p")
+    frame = page.frame_locator("iframe")
+    expect(frame.locator("h2")).to_have_text("About this map")
+    page.evaluate("cell.hidden = false")
+    frame.locator("#list .row", has_text="Lima").click()
+    expect(frame.locator("#where")).to_contain_text("Lima")
+    expect(page.get_by_text("trust the notebook")).to_be_hidden()
+
+
+@pytest.mark.parametrize("size", [(360, 640), (640, 360)])
+def test_back_on_a_phone_keeps_everything_on_the_screen(opened, tree, size):
+    viewport = dict(zip(("width", "height"), size, strict=True))
+    page = opened(tree.report().html, viewport=viewport, has_touch=True, is_mobile=True)
+    page.tap("#tabs [value=list]")
+    assert page.locator("#list").bounding_box()["height"] > 150
+    page.locator("#list .row", has_text="Accra").tap()
+    page.locator("#details .row").last.tap()
+    page.tap("#back")
+    expect(heading(page)).to_contain_text("Accra")
+    for part in ("#back", "#map", "#picture", "#details h2"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    page.select_option("#colouring", label="Colour: city")
+    page.tap("#legend summary")
+    expect(page.locator("#legend div").first).to_be_hidden()
+
+
+def test_back_undoes_a_zoom_also_after_a_reload(opened, tree):
+    page = opened(tree.report().html)
+    page.locator("#list .row", has_text="Lima").click()
+    before = written(page)
+    page.click("#zoom-in")
+    assert (zoomed := written(page)) != before
+    page.reload()
+    expect(heading(page)).to_contain_text("Lima")
+    assert written(page) == zoomed
+    page.click("#back")
+    page.wait_for_function("!history.state.view")
+    assert written(page) == before
+
+
+def test_a_double_or_a_right_click_selects_nothing_more(opened, tree):
+    page = opened(tree.report().html)
+    _, left, top, right, bottom = next(w for w in written(page) if "Lima" in w[0])
+    position = {"x": (left + right) / 2, "y": (top + bottom) / 2}
+    page.click("#map", position=position, button="right")
+    expect(heading(page)).to_have_text("About this map")
+    page.dblclick("#map", position=position, delay=50)
+    expect(heading(page)).to_contain_text("Lima")
+    assert "2 links" in words(page)  # the band to Oslo
+
+
+def test_a_browser_that_is_too_old_is_told_so(opened, tree):
+    old = "<head><script>delete window.DecompressionStream</script>"
+    page = opened(tree.report().html.replace("<head>", old), ready="#too-old")
+    assert "Firefox 115" in page.inner_text("header")
+
+
+def test_a_large_report_in_a_file_shows_its_path(tree, tmp_path, monkeypatch):
+    monkeypatch.setattr("nx_contentmap._display.report.document._MOST_EMBEDDED", 10)
+    shown = tree.report(tmp_path / "a&b.html")._repr_html_()
+    assert "a&amp;b.html" in shown
+    assert "<iframe" not in shown
+
+
+def test_unlinked_nodes_are_gathered_and_keep_their_numbers(opened):
+    G = nx.disjoint_union(nx.ring_of_cliques(3, 5), nx.empty_graph(500))
+    result = cm.content_map(G, seed=0)
+    page = opened(result.report().html)
+    assert page.locator("#list .row").count() == 4
+    saved = {int(row["node"]): int(row["community"]) for row in saved_rows(page)}
+    assert saved == result.membership
+
+
+def test_communities_that_would_not_hold_are_marked(opened, tree):
+    scores = tree.stability(2, seed=0)
+    scores[0] = scores[0]._replace(communities=np.array([1, 0.4, 1, 1]))
+    page = opened(tree.report(stability=scores).html)
+    assert page.locator("#list .row", has_text="unstable").inner_text().startswith("1 ")
+    with pytest.raises(ValueError, match="other communities"):
+        tree.report(stability=scores[0])
+
+
+def test_an_earlier_result_gives_colours_places_and_changes(opened, tree):
+    G = graph()
+    G.add_edges_from(itertools.combinations([*range(88, 96), *range(100, 110)], 2))
+    now = cm.content_map_hierarchy(G, True, initial_partition=tree, seed=0)
+    assert now.paths[95][0] != tree.paths[95][0]
+    pages = [opened(each.html) for each in (tree.report(), now.report(previous=tree))]
+    for city in ("Oslo", "Lima", "Kyoto", "Accra"):
+        dots = [p.locator("#list .row", has_text=city).locator(".dot") for p in pages]
+        assert len({dot.get_attribute("style") for dot in dots}) == 1
+        then, later = (next(w[1:3] for w in written(p) if city in w[0]) for p in pages)
+        assert np.hypot(*np.subtract(then, later)) < 80
+    assert "96 stayed in their main community, 0 moved and 10 are new" in pages[
+        1
+    ].inner_text("#details")
+    pages[1].locator("#list .row", has_text="Accra").click()
+    assert ": 24 stayed, 10 joined, 0 left" in pages[1].inner_text("#details")
+
+
 def test_a_file_is_written_whole_or_not_at_all(tree, tmp_path):
     tree.report(path := tmp_path / "map.html")
     with pytest.raises(ValueError, match="place for no node"):
@@ -305,7 +507,8 @@ def test_discs_lie_inside_their_parents_and_apart():
     links, _ = blocks(30, 20, inside=6, between=2)
     fine = np.sort(np.random.default_rng(0).zipf(1.4, 600) % 60)
     levels = [np.unique(each, return_inverse=True)[1] for each in (fine // 7, fine)]
-    discs, dots = nested_layout(levels, links)
+    discs = nested_discs(levels, links)
+    dots = seats(levels[-1], links, discs[-1])
     for modules, outer in zip(levels, discs, strict=True):
         gaps = (
             abs(outer.centres[:, None] - outer.centres)

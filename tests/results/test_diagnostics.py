@@ -13,7 +13,7 @@ from hypothesis import given
 from sklearn.metrics import roc_auc_score
 
 import nx_contentmap as cm
-from nx_contentmap._results import content_map, describing
+from nx_contentmap._results import content_map
 
 from ..helpers import (
     blocks,
@@ -203,7 +203,7 @@ def test_new_labels_show_everywhere_and_leave_the_old_result_alone():
 def test_what_was_stored_stays_as_it_was_shown(call, monkeypatch):
     result = call(towns(), "city", num_communities=2, seed=0)
     saved, labels = pickle.dumps(result), result.summary()["label"].tolist()
-    monkeypatch.setattr(describing, "label_for", lambda *args: "drifted")
+    monkeypatch.setattr("nx_contentmap._labels.labeller.label_for", None)
     monkeypatch.setattr(content_map, "confidence", None)
     monkeypatch.setattr("nx_contentmap._inputs.problem.field_of", None)
     opened = pickle.loads(saved)

@@ -156,5 +156,5 @@ def test_a_tree_file_has_its_two_header_lines_and_keeps_joiners(tmp_path):
     cm.content_map_hierarchy(G, seed=0).write_tree(tmp_path / "map.tree")
     first, second, *others = (tmp_path / "map.tree").read_text("utf-8").splitlines()
     assert first.startswith(f"# v{cm.__version__}")
-    assert second == "# content_map_hierarchy"
+    assert second == "# Hierarchy.write_tree"
     assert f'"{family}"' in "".join(others)

@@ -37,12 +37,12 @@ def test_all_that_people_read_shows_names(call, name, convert):
 
 def test_a_class_called_label_names_no_node():
     G = with_values(nx.barbell_graph(20, 0), "label", "ab" * 20)
-    assert labels(None, G) == ["around 19, 0", "around 20, 21"]
+    assert labels(None, G) == ["around 0, 1", "around 21, 22"]
 
 
 def test_a_label_holds_for_a_fair_part_counting_those_without_the_field():
     rare = pd.Series(["rare"] * 3 + [None] * 17 + ["common"] * 20)
-    assert labels(rare)[0] == "around 19, 0"
+    assert labels(rare)[0] == "around 0, 1"
     assert labels(rare.fillna("plain")) == ["plain", "common"]
     lone = pd.Series([5.5] + [None] * 19 + list(np.arange(20) / 7))
     result = cm.content_map(nx.barbell_graph(20, 0), lone, fixed=HALVES)

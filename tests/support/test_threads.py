@@ -1,10 +1,13 @@
 import multiprocessing
 import os
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 import nx_contentmap as cm
 from nx_contentmap._support import threads
@@ -88,6 +91,45 @@ def test_an_interrupt_stops_the_other_threads(failing):
     with pytest.raises(KeyboardInterrupt):
         threads.threaded(work, range(2))
     assert ended.wait(30)
+
+
+def test_a_thread_that_outlives_the_main_one_does_the_work_itself():
+    script = """if True:
+        import threading
+        from nx_contentmap._support.threads import threaded
+        def late():
+            threading.main_thread().join()
+            print(threaded(abs, [-1, -2, -3]))
+        threading.Thread(target=late).start()
+    """
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, check=True
+    )
+    assert (done.stdout.strip(), done.stderr) == (b"[1, 2, 3]", b"")
+
+
+@pytest.mark.parametrize(
+    ("files", "cores"),
+    [
+        ({"cpu.max": "150000 100000"}, 2),
+        ({"cpu.max": "max 100000"}, None),
+        ({"cpu/cpu.cfs_quota_us": "300000", "cpu/cpu.cfs_period_us": "100000"}, 3),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, None),
+    ],
+)
+def test_a_containers_quota_limits_the_threads(files, cores, tmp_path):
+    (tmp_path / "cpu").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(f"{text}\n")
+    assert threads._container_limit(tmp_path) == cores
+
+
+def test_threadpool_limits_are_followed(monkeypatch):
+    monkeypatch.setattr(threads, "_BLAS_AT_START", set())
+    with threadpool_limits(1):
+        assert threads.thread_count() == 1
+    with threadpool_limits(2):
+        assert threads.thread_count() == 2
 
 
 def meet_on_two_threads():

@@ -100,6 +100,7 @@ export class Details {
     );
     const traits = community.traits.map((trait) => bar(...trait, colour));
     const kinds = community.kinds.map(([kind, count]) => `${figure(count)} ${kind}`);
+    const holders = kinds.length ? "members of the kind that has the column" : "members";
     const links = model.weighted ? "link weight" : "links";
     const fileName = `community-${path.replaceAll(":", "-") || "none"}`;
     return [
@@ -114,7 +115,7 @@ export class Details {
       ),
       ...section(
         "What sets it apart",
-        traits.length ? [kicker(`Share of its members, against ${around}`), ...traits] : [],
+        traits.length ? [kicker(`Share of its ${holders}, against ${around}`), ...traits] : [],
       ),
       ...changesOf(this, community),
       ...section("How well it holds together", path ? this.cohesion(community, links) : []),
