@@ -20,9 +20,7 @@ Result = TypeVar("Result")
 
 _ROWS = 8192
 # A number of threads that BLAS took from the environment is no limit of the user's.
-_BLAS_AT_START = {
-    os.environ.get(f"{name}_NUM_THREADS") for name in ("OMP", "OPENBLAS", "MKL")
-}
+_BLAS_AT_START = {os.environ.get(f"{name}_NUM_THREADS") for name in ("OPENBLAS", "MKL")}
 _is_worker: ContextVar[bool] = ContextVar("is_worker", default=False)
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
@@ -32,8 +30,10 @@ def thread_count() -> int:
     if _is_worker.get():
         return 1
     asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
-    count = int(asked) if asked.isdecimal() and int(asked) else _usable_cores()
-    return min(count, _library_limit() or count)
+    if asked.isdecimal() and int(asked):
+        return int(asked)
+    cores = _usable_cores()
+    return min(cores, _library_limit() or cores)
 
 
 def _library_limit() -> int | None:

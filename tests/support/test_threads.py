@@ -126,6 +126,8 @@ def test_a_containers_quota_limits_the_threads(files, cores, tmp_path):
 
 def test_threadpool_limits_are_followed(monkeypatch):
     monkeypatch.setattr(threads, "_BLAS_AT_START", set())
+    monkeypatch.setattr(threads, "_usable_cores", lambda: 8)
+    monkeypatch.delenv("OMP_NUM_THREADS")
     with threadpool_limits(1):
         assert threads.thread_count() == 1
     with threadpool_limits(2):

@@ -98,7 +98,6 @@ def _by_links(model: Model) -> Grouping:
         rough = _settled(model, replace(rough, gain=0))
         if rough.modularity > _GOOD_HINT[1] * louvain.modularity:
             return rough
-    found = [louvain]
     # Modularity joins small groups, the more so the clearer they are. The resolution
     # that fits its modules keeps them apart.
     found = [louvain]
