@@ -21,6 +21,11 @@ _NO_NUMBER = frozenset(
 )  # fmt: skip
 _LONGEST = 400  # characters; nothing longer is a number or a date
 _PLAIN = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf|infinity)")
+# No number or date has other words than these. It spares the trials below.
+_MAY_BE_READ = re.compile(
+    r"(?:[\W\d]|[etz]|[ap]m|inf(?:inity)?"
+    r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*+)*+"
+)
 _UNITS = re.compile(r"^([-+]?)[$€£¥] ?| ?[$€£¥%]$")
 _SPACED = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _GROUPED = {
@@ -102,6 +107,8 @@ def _doubt(text: str, date: bool) -> str | None:
 
 def _read(value: Any) -> _Reading | None:
     """Return None for a missing value."""
+    if type(value) is float or (type(value) is int and abs(value) < 1e300):
+        return None if value != value else _Reading(float(value), float(value))
     if is_missing(value):
         return None
     if isinstance(value, str):
@@ -134,6 +141,12 @@ def _read_string(text: str) -> _Reading | None:
     text = unicodedata.normalize("NFKC", text).strip().lower().replace("\u2212", "-")
     if text in _NO_NUMBER:
         return None
+    if not _MAY_BE_READ.fullmatch(text):
+        return _Reading(None, None)
+    if text.isdecimal():
+        return _either_way(float(text))
+    if _ISO_DATE.match(text):
+        return _read_date(text)
     digits = _SPACED.sub("", _UNITS.sub(lambda unit: unit[1] or "", text))
     usual, other = _number(digits, "."), _number(digits, ",")
     if usual is None and other is None and any(map(str.isdigit, text)):

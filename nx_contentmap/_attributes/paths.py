@@ -23,6 +23,8 @@ def path_separator(values: Sequence[Any]) -> str | None:
     if len(sample) < _FEWEST or not all(isinstance(value, str) for value in sample):
         return None
     for separator in _SEPARATORS:
+        if sum(separator in value for value in sample) <= 0.7 * len(sample):
+            continue
         paths = [v.split(separator) for v in sample if _is_path(v, separator)]
         parents = {tuple(path[:-1]) for path in paths}
         if len(paths) > 0.7 * len(sample) and 1 < len(parents) <= 0.75 * len(paths):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,15 +11,14 @@ from .._support.arrays import (
     Floats,
     Ints,
     Sparse,
+    csr,
     entry_rows,
     keep_entries,
     label_count,
     pooled,
     ratio,
-    row_entries,
     row_sums,
     scale_rows,
-    sum_by_label,
     used_columns,
     with_data,
 )
@@ -155,32 +153,32 @@ class MultinomialModel(AttributeModel):
         return table
 
     def pair_scores(self, modules: Ints, nodes: Ints, targets: Ints) -> Floats:
-        counts, sums = self.counts, pooled(self.counts, modules, label_count(modules))
+        sums = pooled(self.counts, modules, label_count(modules))
         alpha = fit_concentration(sums, self.shares).alpha
         priors, nats = (alpha * self.shares).astype(np.float32), np.zeros(len(nodes))
-        order, step = (
-            targets.argsort(kind="stable"),
-            max(_CELLS // max(self.width, 1), 1),
+        step = min(max(_CELLS // max(self.width, 1), 1), sums.shape[0])
+        is_own = modules[nodes] == targets
+        keys = 2 * (targets // step) + is_own
+        order = keys.astype(np.min_scalar_type(keys.max(initial=0))).argsort(
+            kind="stable"
         )
-        bounds = targets[order].searchsorted(np.arange(0, sums.shape[0] + step, step))
-        is_own, table = (
-            modules[nodes] == targets,
-            np.zeros(step * self.width, np.float32),
-        )
-        for block, (start, stop) in enumerate(pairwise(bounds.tolist())):
+        table = np.zeros(step * self.width, np.float32)
+        for pairs in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+            if not len(pairs):
+                continue
             # A few modules' counts at a time are spread out, to be looked up directly.
-            some, pairs = sums[block * step : (block + 1) * step], order[start:stop]
-            table[filled := entry_rows(some) * self.width + some.indices] = some.data
-            entries, lengths = row_entries(counts.indptr, nodes[pairs])
-            values, amounts = counts.indices.take(entries), counts.data.take(entries)
-            seen = table.take(
-                (targets[pairs] % step * self.width).repeat(lengths) + values
-            )
-            seen -= amounts * is_own[pairs].repeat(lengths)
-            terms = amounts * np.log1p(np.maximum(seen, 0) / priors.take(values))
-            nats[pairs] = sum_by_label(
-                np.arange(len(pairs)).repeat(lengths), terms, len(pairs)
-            )
+            first = targets[pairs[0]] // step * step
+            some, rows = sums[first : first + step], self.counts[nodes[pairs]]
+            filled = entry_rows(some) * self.width + some.indices
+            starts = ((targets[pairs] - first) * self.width).astype(np.int32)
+            cells = starts.repeat(np.diff(rows.indptr)) + rows.indices
+            if is_own[pairs[0]]:  # a node's own values are taken out first
+                table[filled] = some.data
+                seen = np.maximum(table[cells] - rows.data, 0) / priors[rows.indices]
+                nats[pairs] = row_sums(with_data(rows, rows.data * np.log(1 + seen)))
+            else:
+                table[filled] = np.log(1 + some.data / priors[some.indices])
+                nats[pairs] = csr(rows.data, cells, rows.indptr, len(table)) @ table
             table[filled] = 0
         totals = row_sums(sums)[targets] - is_own * self.lengths[nodes]
         return nats - self.lengths[nodes] * np.log1p(np.maximum(totals, 0) / alpha)

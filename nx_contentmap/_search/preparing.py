@@ -22,6 +22,7 @@ _OFFSET_ROUNDS = 2  # the second one's groups are those of nearly the right offs
 _SHORT_LIST = 100  # of tags; a longer one is a vocabulary
 _PROBE = 8  # clusters on which the attributes are tried; the count is not known yet
 _MOST_PROBED, _MOST_KINDS = 30, 4  # clusters, and kinds that are tried alone
+_AGREES = 0.2  # the assortativity of a kind's links in modules that they show
 _CLEARLY = 1.05  # rough modules differ by less from one clustering to the next
 # Any sparse graph has cuts that few links cross, so the links' own modules always fit
 # them best. The attributes' modules need only this part of that gain.
@@ -46,20 +47,24 @@ def with_kinds_refitted(
         links = (k.information(modules) / k.redundancy for k in likelihood.graph.layers)
         return sum(links) + likelihood.parts(modules).content
 
-    def rough_modules(some: Sequence[Kind]) -> Ints:
-        links = JointLikelihood(
-            LinkStatistics([k for kind in some for k in kind.layers()])
-        )
-        links, rng = links.with_fields(likelihood.fields), np.random.default_rng(0)
-        model = Model.of(links)
+    def linked_by(some: Sequence[Kind]) -> JointLikelihood:
+        layers = [layer for kind in some for layer in kind.layers()]
+        return JointLikelihood(LinkStatistics(layers)).with_fields(likelihood.fields)
+
+    def rough_modules(own: JointLikelihood) -> Ints:
+        model, rng = Model.of(own), np.random.default_rng(0)
         starts = (clustered(points, count, rng) for points in model.for_placing(count))
         tables = (mean_field(model, start, count)[0] for start in starts)
         return max((renumber(table.argmax(axis=1)) for table in tables), key=gain)
 
+    before = rough_modules(likelihood)
     heaviest = sorted(kinds, key=lambda kind: -kind.share)[:_MOST_KINDS]
-    before, alone = rough_modules(kinds), [rough_modules([kind]) for kind in heaviest]
-    kinds = refitted(kinds, max(before, *alone, key=gain))
-    is_better = gain(rough_modules(kinds)) > _CLEARLY * gain(before)
+    others = [linked_by([kind]) for kind in heaviest]
+    others = [k for k in others if k.graph.fit(before).assortativity < _AGREES]
+    if not others:  # each kind shows these modules, so none has better ones
+        return problem
+    kinds = refitted(kinds, max(before, *map(rough_modules, others), key=gain))
+    is_better = gain(rough_modules(linked_by(kinds))) > _CLEARLY * gain(before)
     return replace(problem, kinds=kinds, known=None) if is_better else problem
 
 

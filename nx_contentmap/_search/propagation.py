@@ -119,7 +119,10 @@ class _Messages:
     def sweep(self, prior: Floats) -> float:
         """Update every node once, refit the rates, and return the Bethe likelihood."""
         links, (within, between) = self._links, map(float, self._fit.densities())
-        couplings = np.float32(within / between) ** np.sign(links.data) - 1
+        couplings = np.where(
+            links.data > 0,
+            *np.array([within / between - 1, between / within - 1], "f4"),
+        )
         gain = inside = 0.0
         for nodes, entries, degrees, by_node in self._blocks:
             coupling, heard = couplings[entries], self._messages.take(entries, axis=0)

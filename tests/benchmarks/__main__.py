@@ -32,6 +32,7 @@ BENCHMARKS = {
     "sequential": speed.sequential,
     "scorecard": scorecard.scorecard,
     "gallery": gallery.gallery,
+    "updates": gallery.updates,
     "projection": gallery.projection,
     "searches": speed.with_words,
     "embeddings": speed.embeddings,

@@ -1,6 +1,7 @@
 """Raw tables and users' files, from loading to the first call. It needs no classes."""
 
 import random
+from functools import partial
 
 import igraph
 import networkx as nx
@@ -138,6 +139,43 @@ def gallery():
     print_table("first call", pd.DataFrame(rows).T.to_dict())
     for name, top in labels.items():
         print(f"\n{name}: {' | '.join(top[:20])}")
+
+
+def _with_rows(name, share):
+    """Return a graph as it was with the earliest part of its table's rows."""
+    if name == "papers":
+        table = raw_table("papers").sort_values("publication_year", kind="stable")
+        table = table.head(int(share * len(table)))
+        return cm.Edges(table, "doi", "references", separator=";"), table
+    lines = orders()
+    lines = lines.head(int(share * len(lines)))  # they are in order of time
+    bought = cm.Edges(lines, "CustomerID", "StockCode", two_mode=True)
+    return bought.project("StockCode"), products_of(lines)
+
+
+def updates():
+    columns = {}
+    for name in ("products", "papers"):
+        earlier, later, runs = _with_rows(name, 1 / 1.1), _with_rows(name, 1), []
+        for seed in range(3):
+            call = partial(cm.content_map_hierarchy, tfidf=True, seed=seed)
+            old, (seconds, fresh) = call(*earlier), timed(call, *later)
+            updating, new = timed(call, *later, initial_partition=old)
+            paths = new.match(old)
+            kept = [
+                paths[n][0] == path[0] for n, path in old.paths.items() if n in paths
+            ]
+            ratio = new[0].modularity / fresh[0].modularity
+            runs.append([np.mean(kept), ratio, updating / seconds])
+        rows = (
+            "old nodes in their top community",
+            "modularity ÷ a new tree's",
+            "time ÷ a new tree's",
+        )
+        columns[name] = dict(
+            zip(rows, map("{:.2f}".format, np.median(runs, 0)), strict=True)
+        )
+    print_table("a tenth more rows", columns)
 
 
 def projection(lines=1_000_000):

@@ -1,15 +1,20 @@
 """How time and memory grow with the graph."""
 
+from functools import partial
+
 import numpy as np
+import pandas as pd
+
+import nx_contentmap as cm
 
 from .datasets import planted
 from .measure import peak_bytes, print_table, timed
-from .shapes import SHAPES
+from .shapes import SHAPES, many_communities, many_components
 from .speed import search
 
 
 def cost(call):
-    seconds = np.median([timed(call, seed)[0] for seed in range(3)])
+    seconds = min(timed(call, seed)[0] for seed in range(2))
     return np.array([seconds, peak_bytes(call, 0)])
 
 
@@ -37,12 +42,19 @@ def planted_sizes():
 
 
 def awkward_shapes():
-    columns = {}
-    for name, make in SHAPES.items():
-        columns[name.replace("_", " ")] = cells = {}
-        for label, count in (("plain search", None), ("10 communities", 10)):
-            small, large = (
-                cost(search(*make(s), num_communities=count)) for s in (10_000, 100_000)
-            )
+    calls = {
+        "plain search": search,
+        "10 communities": partial(search, num_communities=10),
+        '"auto"': partial(search, num_communities="auto"),
+        "the tree": lambda *graph: (
+            lambda seed: cm.content_map_hierarchy(*graph, seed=seed)
+        ),
+    }
+    rows = {}
+    for make in (*SHAPES.values(), many_communities, many_components):
+        graphs = [make(scale) for scale in (10_000, 100_000)]
+        rows[make.__name__.replace("_", " ")] = cells = {}
+        for label, call in calls.items():
+            small, large = (cost(call(*graph)) for graph in graphs)
             cells[label] = "×{:.0f}, ×{:.0f}".format(*large / small)
-    print_table("ten times the links: time, memory", columns)
+    print_table("ten times the links: time, memory", pd.DataFrame(rows).T.to_dict())

@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
+from scipy import sparse
 
 import nx_contentmap as cm
 
@@ -20,6 +21,7 @@ AFTER = """async () => {{
 }}"""
 ACTIONS = {
     "a search": "search.value = '12'; search.dispatchEvent(new Event('input'));",
+    "opening a hit": "document.querySelector('#hits .row').click();",
     "a zoom": "document.getElementById('zoom-in').click();",
     "opening a node": "document.querySelector('#details .row').click();",
 }
@@ -30,6 +32,10 @@ def _calls():
     yield "Facebook pages", load("pages").links, names
     made_up = planted(200_000)
     yield "200,000 nodes", made_up.links, made_up.features
+    made_up = planted(100_000)
+    yield "100,000 nodes", made_up.links, None
+    few = sparse.block_diag([planted(20_000).links, sparse.csr_array((80_000, 80_000))])
+    yield "the same, 80,000 of them unlinked", few, None
 
 
 def reports():
@@ -38,7 +44,11 @@ def reports():
         for name, links, attributes in _calls():
             path = Path(folder) / "map.html"
             search, tree = timed(
-                cm.content_map_hierarchy, links, attributes, tfidf=True, seed=0
+                cm.content_map_hierarchy,
+                links,
+                attributes,
+                tfidf=attributes is not None,
+                seed=0,
             )
             writing = timed(tree.report, path)[0]
             page = browser.new_context(offline=True).new_page()
@@ -46,6 +56,7 @@ def reports():
             page.wait_for_selector("#details h2")
             columns[name] = {
                 "MB": f"{path.stat().st_size / 1e6:.1f}",
+                "writing, s": f"{writing:.1f}",
                 "writing ÷ the tree's time": f"{writing / search:.2f}",
                 "first drawing, s": f"{page.evaluate('performance.now()') / 1000:.2f}",
             }

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from .datasets import from_pairs, simple
+from .datasets import from_pairs, planted, simple
 
 
 def _words(size, extra=0):
@@ -47,6 +47,17 @@ def acyclic(scale):
 
 def wordy_hub(scale):
     return star(scale, extra=scale)
+
+
+def many_communities(scale):
+    return planted(scale // 4, group_size=10, degree=8, mixing=0.1)[:2]
+
+
+def many_components(scale):
+    nodes = np.arange(scale)
+    return from_pairs(nodes, nodes // 3 * 3 + (nodes + 1) % 3, scale + 3), _words(
+        scale + 3
+    )
 
 
 SHAPES = {

@@ -84,11 +84,12 @@ def choose_grouping(model: Model, *, coarsest: bool = False) -> Grouping:
     found = _by_points(model, coarsest)
     if found.count == _COUNTS[-1] and not found.clear and has_links:
         # There may be more groups than the points can show.
-        return max(found, _by_links(model), key=lambda each: each.penalized_gain)
+        linked = _by_links(model, may_split=not coarsest)
+        return max(found, linked, key=lambda each: each.penalized_gain)
     return found
 
 
-def _by_links(model: Model) -> Grouping:
+def _by_links(model: Model, *, may_split: bool = True) -> Grouping:
     """Take a good hint's groups, or else some with about the highest modularity."""
     louvain = _louvain(model, Planted(1, 1))
     if hint := good_hint(model, louvain):
@@ -101,9 +102,10 @@ def _by_links(model: Model) -> Grouping:
     # Modularity joins small groups, the more so the clearer they are. The resolution
     # that fits its modules keeps them apart.
     found = [louvain]
-    finer = _louvain(model, model.graph.fit(louvain.modules).prices())
-    if finer.modularity > (1 - (1 - PLATEAU) * louvain.modularity) * louvain.modularity:
-        found.append(finer)
+    if may_split:
+        finer = _louvain(model, model.graph.fit(louvain.modules).prices())
+        least = (1 - (1 - PLATEAU) * louvain.modularity) * louvain.modularity
+        found += [finer] * (finer.modularity > least)
     # Among few links it also cuts real groups by chance, which their spectrum does not.
     if (
         louvain.gain < 2 * louvain.entropy

@@ -49,6 +49,8 @@ def count_search(
         if count >= _MANY and not grouping:
             source = model if constraints.connected else model.links_alone
             found.append(merged(source.likelihood, constraints, rng))
+            if not constraints.connected:  # where merging is needed, it wins by far
+                found = [found[_best(model, found, has_cuts=True)]]
     found = [refined(model, start, constraints, rng) for start in found]
     return found[_best(model, found, has_cuts=True)]
 
