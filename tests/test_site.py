@@ -16,7 +16,7 @@ def public_names():
         yield f"nx_contentmap.{name}"
     for name in cm.metrics.__all__:
         yield f"nx_contentmap.metrics.{name}"
-    for kind in (cm.ContentMap, cm.Hierarchy, cm.Affiliations, cm.Sweep):
+    for kind in (cm.ContentMap, cm.Hierarchy, cm.Affiliations, cm.Sweep, cm.Edges):
         for name, _ in inspect.getmembers(kind):
             if not name.startswith("_") and name not in ("count", "index"):
                 yield f"nx_contentmap.{kind.__name__}.{name}"

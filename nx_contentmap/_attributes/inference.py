@@ -29,6 +29,7 @@ from .text import words
 _FEW_NUMBERS = 20  # distinct whole numbers; so few are more often codes than amounts
 _SAMPLE = 2000  # distinct strings or sequences that are looked into
 _LONGEST_SAMPLE = 2000  # characters of each; the start shows the kind
+_SAMPLED_CHARACTERS = 50_000  # in all; long texts show their kind in few values
 _ZERO_PADDED = re.compile(r"\s*0\d+\s*")
 _NUMBER_LIST = re.compile(r"(?:0|[1-9]\d{0,5})(?:,(?:0|[1-9]\d{0,5}))*")
 _PEOPLE = re.compile(
@@ -147,6 +148,8 @@ class _WholeNumbers(Category):
 
 def _kind_of_strings(column: Column, uses: dict[Any, int]) -> type[Field]:
     spellings = _sample([value for value in uses if isinstance(value, str)])
+    characters = sum(min(len(spelling), _LONGEST_SAMPLE) for spelling in spellings)
+    spellings = spellings[:: characters // _SAMPLED_CHARACTERS + 1]
     if not spellings or all(map(_URL.fullmatch, spellings)):
         return Category
     if any(SEP in spelling for spelling in spellings):

@@ -10,19 +10,20 @@ from typing import Any, TypeVar, cast
 Call = TypeVar("Call", bound=Callable[..., Any])
 
 SHARED = """
-G : NetworkX graph, igraph.Graph, table or array of edges, or square matrix
-    A pandas, polars or Arrow table has a row per edge. An array of integers, E × 2 or
-    2 × E, lists edges among the nodes 0 to n − 1. In a numpy, SciPy or labelled matrix,
-    a larger entry is a closer link. On igraph and matrices, a node is its index.
-    Parallel edges are summed. For several kinds of link, a mapping from each kind to
-    its graph.
+G : NetworkX graph, igraph.Graph, Edges, table or array of edges, or square matrix
+    A pandas, polars or Arrow table has a row per edge, and `Edges` names its ends. An
+    array of integers, E × 2 or 2 × E, lists edges among the nodes 0 to n − 1. In a
+    numpy, SciPy or labelled matrix, a larger entry is a closer link. On igraph and
+    matrices, a node is its index. Parallel edges are summed. For several kinds of link,
+    a mapping from each kind to its graph.
 attributes : True, name, field, list of those, matrix or table, optional
     The nodes' content; by default links alone count. A field is a `Category`,
     `Tags`, `Text`, `Number`, `Vector` or `Points`; a bare name's kind is inferred.
     A matrix has a row per node, in node order. A table has the nodes as its index or
     in a column; on an igraph graph that has names, the vertex names. True means every
     node attribute. With True or a table, bookkeeping such as ids, centralities and
-    layout is set aside, and the result's `fields` says so.
+    layout is set aside, and the result's `fields` says so. With two kinds of node, a
+    mapping from either kind to any of those.
 weight : name, sequence or None, default "weight"
     The edge attribute or column, taken as 1 where absent; None for unweighted. In a
     table of edges, the default finds a column such as "Weight" or "count". On igraph
@@ -35,7 +36,8 @@ content_weight : float, optional
     How much the attributes count against the links. At 0, links alone count.
     In a regularized search, it multiplies their log likelihood. The default is 1.
     With `num_communities` and `regularized=False`, the default is the square root of
-    the mean number of values a node, kept between 1 and 4.
+    the mean number of values a node, kept between 1 and 4. To repeat a search, pass
+    its `settings["content_weight"]`, and not the result's `content_weight`.
 tfidf : bool, default False
     Down-weight common words, tags and non-negative vector columns.
 teleportation : {"nodes", "other_nodes", "links"}, default "nodes"
@@ -80,7 +82,7 @@ fixed : mapping from node to label, or any partition, optional
 initial_partition : ContentMap, node sets, mapping or VertexClustering, optional
     Communities to start from, which may leave nodes out. If they cover every node
     and meet the other options, the result is never worse than they are, by the
-    measure that the search minimises.
+    measure that the search minimises. Labels that you gave a result carry over.
 num_trials : int, default 1
     Search this many times, and keep the best result.
 seed : int, random.Random, or numpy Generator or RandomState, optional
@@ -88,8 +90,7 @@ seed : int, random.Random, or numpy Generator or RandomState, optional
 community_attribute : name, optional
     Write each node's community number to this attribute of `G`.
 executor : concurrent.futures.Executor, optional
-    Runs the trials in parallel, or the branches of a tree that has one trial. The
-    result is the same with or without it.
+    Runs the trials in parallel. The result is the same with or without it.
 progress : bool, optional
     Show a progress bar. By default, on long work in a terminal or notebook.
 """

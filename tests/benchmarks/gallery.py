@@ -141,6 +141,28 @@ def gallery():
         print(f"\n{name}: {' | '.join(top[:20])}")
 
 
+def class_words(level, count=3):
+    """Each community's best words by class-based tf-idf, as BERTopic ranks them."""
+    texts = [a.encoded for a in level._problem.attributes if a.kind == "text"]
+    if not texts:
+        return [""] * len(level.communities)
+    words = np.array([word for text in texts for word in text.labels])
+    counts = level._labeller.members @ sparse.hstack([t.amounts for t in texts], "csr")
+    scores = counts * np.log1p(counts.sum(1).mean() / counts.sum(0))
+    return [" ".join(words[np.argsort(-row)[:count]]) for row in scores.toarray()]
+
+
+def labels(most=12):
+    """The top two levels, to be read against their members."""
+    for name in GRAPHS:
+        tree = first_call(name)
+        for depth, level in enumerate(tree[:2]):
+            table = level.summary().assign(words=class_words(level)).head(most)
+            print(f"\n{name}, level {depth}")
+            for row in table.itertuples():
+                print(row.size, row.label, row.words, row.central_members, sep=" | ")
+
+
 def _with_rows(name, share):
     """Return a graph as it was with the earliest part of its table's rows."""
     if name == "papers":

@@ -2,11 +2,8 @@
 
 import multiprocessing
 import random
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import ProcessPoolExecutor
 
-import dask
-import distributed
 import igraph
 import numpy as np
 
@@ -115,39 +112,3 @@ def million():
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             columns[name] = pool.submit(_million, name == "with content").result()
     print_table("a million nodes", columns)
-
-
-@contextmanager
-def dask_processes(trim_threshold):
-    setting = {
-        "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": trim_threshold
-    }
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with (
-        dask.config.set(setting),
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
-        distributed.Client(cluster) as client,
-    ):
-        yield client.get_executor()
-
-
-def branches():
-    """One tree, with its branches here and on two workers."""
-    links, words, _ = planted(100_000, degree=40)
-    executors = {
-        "two threads": ThreadPoolExecutor(2),
-        # First, since Dask leaves its setting in this process's environment.
-        "two Dask processes, without trimming memory": dask_processes(None),
-        "two Dask processes, at Dask's defaults": dask_processes(65536),
-    }
-    columns = {}
-    for name, context in executors.items():
-        with context as executor:
-            # The two take turns, so that a change in the machine's load meets both.
-            calls = tree(links, words), tree(links, words, executor=executor)
-            runs = [[timed(call, seed) for call in calls] for seed in range(3)]
-        columns[name] = {
-            "time ÷ that without": f"{np.median([b[0] / a[0] for a, b in runs]):.2f}",
-            "the same tree": all(a[1].paths == b[1].paths for a, b in runs),
-        }
-    print_table("100,000 nodes", columns)
