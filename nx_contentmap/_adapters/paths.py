@@ -43,16 +43,6 @@ def pairs_by_level(given: Any, graph: Nodes) -> list[Pairs]:
     if hasattr(given, "paths") and isinstance(given, Sequence):
         return [level._pairs() for level in given]
     if hasattr(given, "items") or is_frame(given):
-        if is_frame(given) and {"community", "flow"} <= set(
-            Frame(given).names
-        ):  # to_frame()
-            frame = Frame(given)
-            kept = ("community", "node", "kind")
-            table = frame.without(
-                [c for c in frame.columns if frame.names[c] not in kept]
-            )
-            steps = frame.values(frame.names.index("community"))
-            return _by_level(row_ids(table, graph).keys, steps, True)
         return _by_level(*_listed(given, graph))
     return [read_pairs(given, graph)]
 
@@ -81,6 +71,8 @@ def _listed(given: Any, graph: Nodes) -> tuple[list[Any], list[Any], bool | None
     frame = Frame(given)
     names = list(map(str, frame.names))
     columns = [c for c in frame.columns if _LEVEL.fullmatch(names[c])]
+    if not (columns or "path" in names) and "community" in names:  # of one level
+        columns = [names.index("community")]
     if not (columns or "path" in names):
         raise NotAPartition(
             "A table of paths needs the columns that a tree's to_frame() has: the "

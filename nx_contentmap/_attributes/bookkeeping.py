@@ -208,9 +208,8 @@ class Bookkeeping:
     def _are_real(self, places: Floats) -> bool:
         """A layout lies around the origin, and some of its links are long."""
         known: Any = np.isfinite(places).all(axis=1)
-        places = places / (
-            np.abs(places[known]).max(initial=0) or 1
-        )  # against overflow
+        # Against overflow.
+        places = places / (np.abs(places[known]).max(initial=0) or 1)
         first, second = self._ends[:, known[self._ends].all(axis=0)]
         if not len(first):
             return True

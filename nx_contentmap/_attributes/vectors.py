@@ -104,9 +104,8 @@ def encode_matrix(matrix: Matrix) -> Encoded:
     """Read a row per node. A row of zeros, or of NaN, is missing."""
     rows = checked_rows(matrix)
     if not sparse.issparse(rows):
-        if (
-            rows.size and np.fmin.reduce(rows, axis=None) < 0
-        ):  # proportions are never wild
+        # Proportions are never wild.
+        if rows.size and np.fmin.reduce(rows, axis=None) < 0:
             rows = without_wild_rows(matrix, rows)
         if found := _as_dense(matrix, rows):
             return found

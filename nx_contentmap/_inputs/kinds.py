@@ -15,9 +15,8 @@ _SAMPLED_LINKS = 4000  # of each kind; they tell its agreement to a few hundredt
 # In links a node. Every kind gets this much, so that where none shows any groups they
 # have equal totals, and so that no link is lost.
 _LEAST_EVIDENCE = 0.02
-_LEAST_RATE = (
-    0.05  # of chance's; or a kind that made the modules would get all the weight
-)
+# Of chance's; or a kind that made the modules would get all the weight.
+_LEAST_RATE = 0.05
 
 
 class Kind(NamedTuple):

@@ -192,7 +192,16 @@ class Labeller:
     def _typical(self, community: int) -> list[int]:
         span = slice(*self.members.indptr[community : community + 2])
         order = (-self._renown[span]).argsort(kind="stable")[:4]
-        return self.members.indices[span][order].tolist()
+        nodes = self.members.indices[span][order]
+        # Of the two that are named, the better known comes first.
+        nodes[:2] = nodes[:2][(-self._standing[nodes[:2]]).argsort(kind="stable")]
+        return nodes.tolist()
+
+    @cached_property
+    def _standing(self) -> Floats:
+        strengths = row_sums(self.subjects.links)
+        strengths = ratio(strengths, strengths.max(initial=0)).astype(np.float32)
+        return strengths * self.subjects.is_named
 
     @cached_property
     def _renown(self) -> Floats:
@@ -204,7 +213,7 @@ class Labeller:
             inside = row_sums(
                 with_data(links, links.data * is_inside(links, self.modules))
             )[nodes]
-        renown = inside * ratio(inside, row_sums(links)[nodes]) ** 2
+        renown = inside * ratio(inside, row_sums(links)[nodes])
         # Rounding errors must not part members that are alike.
         renown = (renown / max(renown.max(initial=0), 1e-300)).astype(np.float32)
         return np.where(self.subjects.is_named[nodes], renown, renown / 2 - 1)

@@ -25,9 +25,8 @@ from .filler import readable_values
 
 _MOST_OF_IT = 0.75  # of a community, which a range or a circle has to hold
 _FITTING = 10  # values of each field, from which a label is made
-_RECALL = (
-    0.7  # the weight on finding all the members, against that on finding no others
-)
+# The weight on finding all the members, against that on finding no others.
+_RECALL = 0.7
 _SAMPLED_POINTS = 2000  # enough to tell a share to the nearest percent or so
 
 
@@ -77,6 +76,7 @@ class Mark(NamedTuple):
     column: int | None = None  # of the value, if it is a single one
     size: float = 0  # members that can have the field
     fit: float = 0  # see `_fit`
+    outside: float = 0  # the share of the other nodes around that have the value
 
     def for_user(self) -> TopAttribute:
         """Name the user's own column, where many were joined into one field."""
@@ -120,19 +120,14 @@ def find_marks(
         fits = _fit(rates[0], rates[1], totals[:, owners]).tolist()
         # A field that few members have says little about the community.
         covers = ratio(held, sizes).tolist()
-        for (owner, (top, _, bits, holders, column, *_)), fit in zip(
-            marks, fits, strict=True
-        ):
+        others = (held_around - held)[owners]
+        outside = ratio(
+            rates[1] * held_around[owners] - rates[0] * held[owners], others
+        )
+        for (owner, mark), fit, rest in zip(marks, fits, outside.tolist(), strict=True):
+            bits = mark.bits * covers[owner]
             found[owner].append(
-                Mark(
-                    top,
-                    attribute,
-                    bits * covers[owner],
-                    holders,
-                    column,
-                    sizes[owner],
-                    fit,
-                )
+                mark._replace(bits=bits, size=sizes[owner], fit=fit, outside=rest)
             )
     return [sorted(marks, key=lambda mark: -mark.bits) for marks in found]
 

@@ -28,10 +28,10 @@ from .wording import (
 # A category that fewer of the members have, or that fits them less, would mislead.
 # Words are let off, since in short texts even a topic's best word is rare.
 _FAIR_PART, _FEWEST_HOLDERS = 0.25, 5
+_ODDS = 2.5  # times as common as among the others; a commoner word is one of the genre
 _SURE = 4  # bits over all the members, or odds of sixteen to one
-_OF_THE_FIRST = (
-    0.4  # a part that scores less beside the first only makes a label longer
-)
+# A part that scores less beside the first only makes a label longer.
+_OF_THE_FIRST = 0.4
 _TELLING = 0.09  # parts that score less together tell less than two members' names
 _MOST_PARTS, _WIDTH = 4, 48  # what is read at a glance
 
@@ -80,7 +80,10 @@ def label_for(
         chosen, total = chosen + phrase, total + score
         text = f"{text}, {part}" if text else part
     is_place = bool(chosen and chosen[0].attribute.encoded.places)
-    if not chosen or (has_names and (total < _TELLING or is_place) and size > 2):
+    # Any community has a range that holds most of it, which says less than a name.
+    is_vague = bool(chosen and is_figure(chosen[0]) and chosen[0].fit < 0.6)
+    is_weak = total < _TELLING or is_place or is_vague
+    if not chosen or (has_names and is_weak and size > 2):
         chosen, text = [], _around(members, size)
     elif text in taken or (
         has_names
@@ -105,16 +108,15 @@ def _is_fair(mark: Mark) -> bool:
     if inside < min(1.25 * overall, overall + 0.25):  # nearly as common all around
         return False
     if are_words(mark.attribute):
-        return mark.fit > 0 and mark.holders >= min(least, _FEWEST_HOLDERS)
+        is_telling = inside > min(_ODDS * mark.outside, mark.outside + 0.4)
+        return is_telling and mark.holders >= min(least, _FEWEST_HOLDERS)
     return mark.fit >= _FAIR_PART and mark.holders >= least
 
 
 def _beats_chance(mark: Mark) -> bool:
     # Among many values some stand out by chance, the more so the more there are.
     by_chance = np.log2(len(mark.attribute.encoded.labels)) / 2
-    if (
-        mark.size >= 2 * _SURE
-    ):  # among fewer, even a value that all have could be chance
+    if mark.size >= 2 * _SURE:  # among fewer, a value that all have could be chance
         # A range or a circle is the best of many that were tried.
         by_chance = max(by_chance, 2 * _SURE if is_figure(mark) else _SURE)
     return bool(mark.size * mark.bits > by_chance)
@@ -125,7 +127,7 @@ def _adds(mark: Mark, score: float, first: tuple[float, Mark]) -> bool:
     if readability(mark) == READABLE:
         return score >= _OF_THE_FIRST * first[0]
     if mark.attribute.encoded.scale:
-        return mark.fit >= 0.75 * max(first[1].fit, 0.75)
+        return mark.fit >= 2 / 3 * max(first[1].fit, 0.85)
     is_plain = BOOKKEEPING < readability(mark) == readability(first[1])
     return is_plain and not is_figure(mark) and score >= _OF_THE_FIRST * first[0]
 

@@ -28,9 +28,7 @@ class ContentPoints:
     """The attributes as points. They do not depend on the attributes' role."""
 
     likelihood: JointLikelihood
-    by_count: dict[int, list[Floats]] = field(
-        default_factory=dict
-    )  # the last that was asked
+    by_count: dict[int, list[Floats]] = field(default_factory=dict)  # the latest
 
     @cached_property
     def own(self) -> Floats:

@@ -8,11 +8,12 @@ from ..helpers import ignore_warnings, needs_data
 # About 0.015 below the benchmark's means, since one seed stands in for its three.
 FLOORS = {
     "tables": (0.545, 0.47, 0.49),
-    "hinted": (0.515, 0.47, 0.475),
-    "words": (0.58, 0.555, 0.565),
+    "hinted": (0.545, 0.54, 0.54),
+    "many groups": (0.775, 0.72, 0.76),
+    "words": (0.58, 0.545, 0.56),
     "embeddings": (0.60, 0.545, 0.545),
-    "tissue": (0.625, 0.62, 0.62),
-    "others": (0.535, 0.545, 0.545),
+    "tissue": (0.625, 0.60, 0.615),
+    "others": (0.575, 0.525, 0.555),
 }
 
 

@@ -151,9 +151,8 @@ def _packed(
     )
     np.minimum.at(scales, np.r_[first, second], np.r_[fits, fits])
     radii = radii * np.maximum(scales, 1e-3)
-    for step in range(
-        2, 30
-    ):  # towards the smallest enclosing circle (Bădoiu and Clarkson)
+    # Towards the smallest enclosing circle (Bădoiu and Clarkson).
+    for step in range(2, 30):
         order = np.lexsort((np.abs(places) + radii, groups))
         far = order[np.bincount(groups).cumsum() - 1]
         places = places - (

@@ -188,7 +188,7 @@ def _by_points(model: Model, coarsest: bool) -> Grouping:
     if not (paid := [g for g in found if g.penalized_gain > 0]):
         whole = Grouping(np.zeros(likelihood.size, np.intp))
         return max(found, key=lambda g: g.per_count(g.gain), default=whole)
-    blurred = _middle_of_the_best(paid)
+    blurred = max(paid, key=lambda g: g.per_count(g.penalized_gain))
     clear = [
         g for g in paid if g.clear and 2 * g.penalized_gain >= blurred.penalized_gain
     ]
@@ -208,18 +208,6 @@ def _by_points(model: Model, coarsest: bool) -> Grouping:
         return best
     plateau = [grouping for grouping in finer if grouping.modularity >= least]
     return max(plateau, key=lambda g: (g.clear, -g.count), default=best)
-
-
-def _middle_of_the_best(found: list[Grouping]) -> Grouping:
-    """Where many counts score about alike, chance picks the best. Take their middle."""
-    best = {
-        grouping.count: grouping
-        for grouping in sorted(found, key=lambda g: g.per_count(g.penalized_gain))
-    }
-    scores = np.array([g.per_count(g.penalized_gain) for g in best.values()])
-    logs = np.log(list(best))
-    middle = np.average(logs, weights=(scores / scores.max()) ** 20)
-    return list(best.values())[int(np.abs(logs - middle).argmin())]
 
 
 def _outermost(likelihood: JointLikelihood, grouping: Grouping) -> Grouping:
