@@ -20,7 +20,7 @@ FEW = 20  # nodes; a smaller graph may have most of them alone by right
 # Below these, the communities hardly show in the links, or in the attributes: an
 # assortativity, and a part of the labels' entropy.
 _UNSEEN_IN_LINKS, _UNSEEN_IN_ATTRIBUTES = 0.15, 0.05
-_FAR_BETTER, _FEW_GROUPS = 1.25, 30  # a factor on a gain; a count that k-means suits
+_FEW_GROUPS = 30  # a count that k-means suits
 
 
 def with_fields_left_out(
@@ -126,7 +126,7 @@ def _is_unseen(likelihood: JointLikelihood, modules: Ints) -> bool:
 
 
 def _has_other_groups(likelihood: JointLikelihood, modules: Ints) -> bool:
-    """Say whether the attributes' own clusters are far better, and unlike the links."""
+    """Say whether the attributes' own clusters are better, and unlike the links."""
     count, tests = label_count(modules), likelihood.relevances
     points = np.hstack([test.principal_points(2 * count) for test in tests])
     if not points.size:
@@ -134,7 +134,7 @@ def _has_other_groups(likelihood: JointLikelihood, modules: Ints) -> bool:
     own = renumber(clustered(points, count, np.random.default_rng(0), quick=True))
     if not _is_unseen(likelihood, own):
         return False
-    to_beat = _FAR_BETTER * likelihood.parts(modules).content
+    to_beat = likelihood.parts(modules).content
     return likelihood.parts(own).content > max(to_beat, label_entropy(np.bincount(own)))
 
 

@@ -37,7 +37,7 @@ from .propagation import RATING, can_propagate, propagate
 _CANDIDATES = 5  # modules for each node, its own included
 _FEW = 16  # modules; messages about more cost much, and change little
 _CERTAIN = 8  # nats; where the links lead by so much, the values are not looked up
-_ROUNDS = 10  # of moves; each is followed by a new fit
+_ROUNDS = 15  # of moves; each is followed by a new fit
 _SETTLED = 0.01  # of the nodes; once fewer had a far likelier module, hardly any has
 
 

@@ -14,6 +14,7 @@ from .choose import Grouping, good_hint
 from .refine import fits_a_table, mean_field, recluster, settled
 from .starts import clustered, merged, numbered_as, with_pins
 
+_CLOSE = 0.01  # of the likelihood's gain
 _MANY = 30  # groups; the points have too few dimensions to hold many more
 
 
@@ -49,7 +50,8 @@ def count_search(
         if count >= _MANY and not grouping:
             source = model if constraints.connected else model.links_alone
             found.append(merged(source.likelihood, constraints, rng))
-            if not constraints.connected:  # where merging is needed, it wins by far
+            # Where merging is needed it wins by far, unless all cuts are alike.
+            if not (constraints.connected or model.graph.spectrum.is_lattice):
                 found = [found[_best(model, found, has_cuts=True)]]
     found = [refined(model, start, constraints, rng) for start in found]
     return found[_best(model, found, has_cuts=True)]
@@ -94,8 +96,12 @@ def _led_by_links(
         starts.append(with_pins(points, rough, count, pins))
     if not can_propagate(likelihood, count):
         return starts
-    fits = (propagate(likelihood, start, count, pins, SEARCHING) for start in starts)
-    return [max(fits, key=lambda fit: fit.gain).probabilities.argmax(axis=1)]
+    fits = [propagate(likelihood, start, count, pins, SEARCHING) for start in starts]
+    best = max(fit.gain for fit in fits)
+    # Where the links cannot tell the results apart, as on a lattice, the values choose.
+    close = [fit for fit in fits if fit.gain >= best - _CLOSE * abs(best)]
+    each = [fit.probabilities.argmax(axis=1) for fit in close]
+    return [max(each, key=lambda own: likelihood.parts(renumber(own)).content)]
 
 
 def _from_points(
