@@ -1,4 +1,4 @@
-"""The site: the README, these pages and the API reference. See architecture.md."""
+"""The site: the README, these pages and the API reference."""
 
 import re
 
@@ -20,9 +20,9 @@ suppress_warnings = ["ref.footnote", "ref.python"]
 
 
 def add_contents(app, name, source):
-    """List the pages in the order in which the README's table of them has them."""
+    """List the pages in the order in which the README links to them."""
     if name == root_doc:
-        pages = re.findall(r"^\| \[.*?\]\((docs/\w+)\.\w+\)", source[0], re.MULTILINE)
+        pages = dict.fromkeys(re.findall(r"\]\((docs/\w+)\.(?:md|rst)\)", source[0]))
         source[0] += "\n".join(["", "```{toctree}", ":hidden:", *pages, "```"])
 
 

@@ -92,7 +92,7 @@ def test_the_readmes_first_command_prints_and_draws_a_labelled_tree(
 def test_the_notebooks_graph_prints_a_labelled_tree(capsys):
     runpy.run_path(str(ROOT / "notebooks" / "import_graph.py"), run_name="__main__")
     assert re.search(
-        r"\n  [|`]- \d+: .*\bflow\b.*\(\d+ nodes\)", capsys.readouterr().out
+        r"\d+: .*\bflow\b.*\(\d+ nodes\)\n  [|`]- ", capsys.readouterr().out
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._diagnostics.structure import Structure
+from .._diagnostics.structure import NEXT_TO_NOTHING
 from .._engine.constraints import Constraints
 from .._inputs.problem import Problem
 from .._inputs.selection import FORCING_WEIGHT
@@ -70,15 +70,16 @@ def warn_if_no_structure(penalized_gain: float, likelihood: JointLikelihood) -> 
         )
 
 
-def warn_if_unlinked(problem: Problem, modules: Ints) -> None:
+def note_unlinked(likelihood: JointLikelihood, modules: Ints) -> None:
     """Speak of communities that hold no more of the links than chance would."""
-    if len(modules) >= FEW and Structure(problem.weights, modules).is_by_chance:
-        warn(
+    graph, largest = likelihood.graph, np.bincount(modules).max(initial=0)
+    if len(modules) < FEW or largest >= NEARLY_ALL * len(modules):
+        return  # a giant has a warning of its own
+    is_asked_for = likelihood.weight >= FORCING_WEIGHT or not graph.links.nnz
+    if not is_asked_for and graph.fit(modules).assortativity < NEXT_TO_NOTHING:
+        note(
             "These communities hold no more links than chance would put in them, so "
-            "they are not groups of nodes that are linked with each other. If the "
-            "links join two kinds of node, say so with cm.Edges(table, first, second, "
-            "two_mode=True).",
-            ScaleWarning,
+            "they are not groups of nodes that are linked with each other."
         )
 
 

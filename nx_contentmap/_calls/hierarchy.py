@@ -23,9 +23,9 @@ from .._support.errors import one_warning, short
 from .._support.progress import progress_bar
 from .advice import (
     note_disagreement,
+    note_unlinked,
     warn_if_by_chance,
     warn_if_no_structure,
-    warn_if_unlinked,
     warn_of_minus_one,
     with_fields_left_out,
 )
@@ -173,7 +173,7 @@ def content_map_hierarchy(
             problem = problem.with_fixed(given)
         problem = with_fields_left_out(problem, factor)
         if given is None:
-            warn_if_unlinked(problem, levels[0])
+            note_unlinked(model.likelihood, levels[0])
     settings = {
         "search": search,
         "num_communities": tuple(shown) if isinstance(shown, list) else shown,

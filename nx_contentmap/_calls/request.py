@@ -26,8 +26,8 @@ from .._version import __version__
 from .advice import (
     note_disagreement,
     note_noisy_fields,
+    note_unlinked,
     warn_if_no_structure,
-    warn_if_unlinked,
     warn_of_minus_one,
     warn_of_sizes,
     with_fields_left_out,
@@ -165,7 +165,7 @@ def run_search(
             warn_if_no_structure(task.grouping.penalized_gain, task.model.likelihood)
         if choice.is_regularized and len(found) == 1 and request.fixed is None:
             note_disagreement(task.model.likelihood, modules)
-            warn_if_unlinked(problem, modules)
+            note_unlinked(task.model.likelihood, modules)
     if len(found) == 1:
         warn_of_sizes(problem, modules, task.objective, task.constraints)
     results = []

@@ -23,7 +23,7 @@ from .._support.arrays import (
     with_data,
 )
 
-_NEXT_TO_NOTHING = 0.01  # of modularity
+NEXT_TO_NOTHING = 0.01  # of modularity
 _NEAREST = 3  # communities that are named for each
 
 
@@ -82,7 +82,7 @@ class Structure:
     def is_by_chance(self) -> bool:
         """Whether several communities hold no more of the links than chance would."""
         is_split = np.count_nonzero(row_sums(self._between)) > 1
-        return bool(is_split and self.modularity < _NEXT_TO_NOTHING)
+        return bool(is_split and self.modularity < NEXT_TO_NOTHING)
 
     def edges(self) -> list[tuple[int, int, float]]:
         """Return the summed weights between the communities, and inside each."""

@@ -72,7 +72,7 @@ def readability(mark: Mark) -> float:
     if is_figure(mark):
         encoded = mark.attribute.encoded
         return BOOKKEEPING if encoded.places else RANGE if encoded.scale else CODE
-    if isinstance(mark.top.value, str) and _ADDRESS.search(mark.top.value):
+    if isinstance(mark.top.value, str) and _ADDRESS.search(_shown(mark)):
         return BOOKKEEPING
     return CODE if _is_code(mark) else READABLE
 

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 
 import nx_contentmap as cm
 
-from ..helpers import blocks, ignore_warnings
+from ..display.test_sharing import data_of
+from ..helpers import blocks, ignore_warnings, topic_words
 
 IDS = np.arange(1, 41)
 EDGES = nx.to_pandas_edgelist(nx.ring_of_cliques(4, 10)) + 1
@@ -111,7 +112,9 @@ def test_a_projection_links_by_the_cosine():
 
 
 def test_communities_that_hold_no_more_links_than_chance_are_called_so():
-    links, _ = blocks(4, 30, inside=8, between=1)
-    across = pd.Series(np.arange(120) % 3, name="shift")
-    with pytest.warns(cm.ScaleWarning, match="no more links than chance"):
-        cm.content_map(links, across, num_communities=3, content_weight=100, seed=0)
+    links, groups = blocks(4, 60, inside=2, between=30)
+    with pytest.warns(cm.InputWarning, match="no more links than chance"):
+        tree = cm.content_map_hierarchy(
+            links, topic_words(groups), content_weight=5, seed=0
+        )
+    assert "no more links than chance" in " ".join(data_of(tree.report())["method"])
