@@ -58,8 +58,14 @@ def end_columns(frame: Frame, taken: list[Any]) -> tuple[int, int]:
     free = [column for column in frame.columns if frame.names[column] not in taken]
     ends = named_ends(frame, free) or _ends_by_content(frame, free)
     _check_kinds(frame, ends)
-    for row in zip(*(frame.head(column, _HEADER_ROWS) for column in ends), strict=True):
-        if tuple(map(spelled, row)) in _END_WORDS[:_PLAIN_PAIRS]:
+    # Under a title, any two columns may have been taken for the ends.
+    heads = [
+        frame.head(c, _HEADER_ROWS) for c in {*ends, *frame.columns[:_HEADER_ROWS]}
+    ]
+    heads += [] if frame.index is None else [frame.index[:_HEADER_ROWS].tolist()]
+    for cells in zip(*heads, strict=True):
+        said = {spelled(cell[:20]) for cell in cells if isinstance(cell, str)}
+        for row in filter(said.issuperset, _END_WORDS[:_PLAIN_PAIRS]):
             note(
                 f"The edge table has the row {short(row)}, which looks like its "
                 "header. If lines of the file stand above the header, skip them, as "

@@ -50,7 +50,8 @@ def _is_code(mark: Mark) -> bool:
         return True
     if are_words(mark.attribute) or mark.attribute.parts:
         return shown.isdigit()
-    labels = mark.attribute.encoded.labels
+    encoded = mark.attribute.encoded
+    labels = () if encoded.separator else encoded.labels  # a path's depths differ
     return _looks_coded(shown) or _are_coded(tuple(labels[:: len(labels) // 20 + 1]))
 
 

@@ -1,5 +1,6 @@
 """Each row reaches its own node, and `Edges` says what would otherwise be guessed."""
 
+import io
 import pickle
 
 import networkx as nx
@@ -101,6 +102,13 @@ def test_edges_splits_cells_keeps_kinds_apart_and_guesses_no_weight(library):
     assert result.to_networkx().size("weight") == 8
     assert result.to_frame().loc["buyer"].index.tolist() == [1, 2, 3]
     assert "2 buyer, 3 items" in result._repr_html_()
+
+
+@pytest.mark.parametrize("title", ["Values,,", "sep=,"])
+def test_a_line_above_the_edges_header_is_noticed(title):
+    text = EDGES.assign(weight=[1.5, 2] * 92).to_csv(index=False)
+    with pytest.raises((ValueError, cm.InputWarning), match="skiprows=1"):
+        cm.content_map(pd.read_csv(io.StringIO(f"{title}\n{text}")))
 
 
 def test_a_projection_links_by_the_cosine():
