@@ -117,10 +117,9 @@ def test_direction_counts_where_it_is_the_only_signal():
         groups[:, None] < groups,
     )
     arcs = (linked & forward) | (linked & ~forward).T
-    assert (
-        adjusted_mutual_info(cm.content_map(arcs, num_communities=3, seed=0), groups)
-        > 0.6
-    )
+    with pytest.warns(UserWarning, match="no more links than chance"):
+        found = cm.content_map(arcs, num_communities=3, seed=0)
+    assert adjusted_mutual_info(found, groups) > 0.6
 
 
 @ignore_warnings

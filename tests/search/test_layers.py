@@ -47,9 +47,7 @@ def as_one_graph(kinds, directed=False):
 def test_a_busy_meaningless_kind_does_no_harm(search, words):
     call = (SEARCHES | WITHOUT_COUNT)[search]
     found = call(KINDS, words)
-    # On links alone, the tree cuts these four groups into 5 to 12, as the seed falls.
-    score = cm.metrics.purity if search == "tree" and words is None else ami
-    assert score(found, GROUPS) > score(call(GOOD, words), GROUPS) - 0.05
+    assert ami(found, GROUPS) > ami(call(GOOD, words), GROUPS) - 0.05
     assert found.layer_weights["busy"] < 0.05
     assert sum(found.layer_weights.values()) == pytest.approx(1)
 
