@@ -35,7 +35,7 @@ from .model import Model
 from .propagation import RATING, can_propagate, propagate
 
 _CANDIDATES = 5  # modules for each node, its own included
-_FEW = 16  # modules; messages about more cost much, and change little
+_MESSAGES = 100  # a node; with more links or modules they cost much, and change little
 _CERTAIN = 8  # nats; where the links lead by so much, the values are not looked up
 _ROUNDS = 15  # of moves; each is followed by a new fit
 _SETTLED = 0.01  # of the nodes; once fewer had a far likelier module, hardly any has
@@ -53,10 +53,11 @@ def posterior(model: Model, modules: Ints, parents: Ints | None = None) -> Poste
     likelihood, graph, count = model.likelihood, model.graph, label_count(modules)
     if parents is not None or count < 2 or not fits_a_table(likelihood, count):
         return _among_near(model, modules, 0 * modules if parents is None else parents)
+    is_sparse = graph.signed.nnz * count <= _MESSAGES * len(modules)
     # Messages along the links know one rate inside modules, and one between them.
     if likelihood.role == "observations" or not (graph.is_plain or likelihood.role):
         table, by_links = mean_field(model, modules, count)
-    elif count <= _FEW and graph.is_even and can_propagate(likelihood, count):
+    elif is_sparse and graph.is_even and can_propagate(likelihood, count):
         free = np.full(len(modules), FREE)
         table, by_links, _ = propagate(likelihood, modules, count, free, RATING)
     else:

@@ -204,7 +204,7 @@ def _by_points(model: Model, coarsest: bool) -> Grouping:
     # Go on to finer groups that the links show, until modularity rises little.
     finer = [g for g in paid if g.in_links and g.penalized_gain > best.penalized_gain]
     least = PLATEAU * max(grouping.modularity for grouping in [best, *finer])
-    if best.modularity >= least or model.graph.spectrum.is_lattice:
+    if best.modularity >= least:
         return best
     plateau = [grouping for grouping in finer if grouping.modularity >= least]
     return max(plateau, key=lambda g: (g.clear, -g.count), default=best)
