@@ -147,3 +147,13 @@ def test_words_on_a_random_graph_get_a_warning():
         cm.content_map_hierarchy(
             nx.gnm_random_graph(2400, 9000, seed=0), topic_words(GROUPS), seed=0
         )
+
+
+@pytest.mark.parametrize("degree", [4, 6])
+def test_two_sparse_groups_are_not_cut_into_pieces_of_higher_modularity(degree):
+    groups = np.arange(1500) % 2
+    links = planted(0.92, groups, degree)
+    numbers = groups[:, None] + np.random.default_rng(0).normal(size=(1500, 3))
+    table = pd.DataFrame(numbers, columns=list("xyz"))
+    found = cm.content_map(links, table, num_communities="auto", seed=0)
+    assert len(found.communities) == 2

@@ -15,7 +15,16 @@ from ..._objectives.layer import Layer
 from ..._objectives.likelihood import JointLikelihood, label_entropy
 from ..._objectives.links import LinkStatistics
 from ..._objectives.network import Planted
-from ..._support.arrays import Floats, Ints, between, label_count, ratio, renumber
+from ..._support.arrays import (
+    Floats,
+    Ints,
+    between,
+    is_inside,
+    keep_entries,
+    label_count,
+    ratio,
+    renumber,
+)
 from ..._support.kmeans import centres_of, join_by_ward
 from ..._support.log import log
 from ..model import Model
@@ -37,7 +46,7 @@ PLATEAU = 0.95  # of the highest modularity; partitions within it suit the links
 # that reach it do not pay for their labels.
 _GOOD_HINT = 0.78, 0.6
 _LOUVAIN = Tolerances(1e-3, 1e-3, 2e-3)  # gains in modularity
-_ABOVE_CHANCE = 1.1  # times the modularity that is found among shuffled links
+_ABOVE_CHANCE = 1.15  # times what is found among shuffled links
 _GAP = 4  # chance seldom gives a larger jump in the cost of a join, times √count
 
 
@@ -94,9 +103,11 @@ def _by_links(model: Model, *, may_split: bool = True) -> Grouping:
     louvain = _louvain(model, Planted(1, 1))
     if hint := good_hint(model, louvain):
         return _settled(model, hint)
-    if _is_noise(model, louvain):  # the points may see more
-        rough = _by_points(model, coarsest=False)
-        rough = _settled(model, replace(rough, gain=0))
+    is_weak = louvain.penalized_gain <= 0 and louvain.modularity < 0.5
+    if is_weak and _is_noise(model, louvain, 0 * louvain.modules):
+        count = _by_points(model, coarsest=False).count  # the points may see more
+        modules = clustered(model.by_content(count), count, np.random.default_rng(0))
+        rough = _settled(model, Grouping(renumber(modules)))
         if rough.modularity > _GOOD_HINT[1] * louvain.modularity:
             return rough
     # Modularity joins small groups, the more so the clearer they are. The resolution
@@ -111,23 +122,24 @@ def _by_links(model: Model, *, may_split: bool = True) -> Grouping:
         louvain.gain < 2 * louvain.entropy
         and (rough := _by_points(model.links_alone, coarsest=False)).clear
     ):
-        rough = _settled(model, rough)
-        if rough.modularity > PLATEAU * louvain.modularity:
-            return rough
+        found_again = _settled(model, rough)
+        if found_again.modularity > PLATEAU * louvain.modularity or _is_noise(
+            model, louvain, rough.modules
+        ):
+            return found_again
     return _settled(
         model, max(found, key=lambda g: g.per_count(g.gain, _PARSIMONY / 2))
     )
 
 
-def _is_noise(model: Model, louvain: Grouping) -> bool:
-    """Say whether groups that cut many links are no better than in shuffled ones."""
-    if louvain.penalized_gain > 0 or louvain.modularity > 0.5:
-        return False
-    random = shuffled(model.graph.links, np.zeros(model.likelihood.size, np.intp))
+def _is_noise(model: Model, louvain: Grouping, parts: Ints) -> bool:
+    """Say whether Louvain does as well once the links inside each part are shuffled."""
+    inside = keep_entries(model.graph.links, is_inside(model.graph.links, parts))
+    random = model.graph.links - inside + shuffled(inside, parts)
     alone = Model.of(JointLikelihood(LinkStatistics([Layer(random, directed=False)])))
-    return (
-        louvain.modularity < _ABOVE_CHANCE * _louvain(alone, Planted(1, 1)).modularity
-    )
+    real, chance = louvain.modularity, _louvain(alone, Planted(1, 1)).modularity
+    # As odds, since near 1 a little more modularity means far fewer cut links.
+    return real * (1 - chance) < _ABOVE_CHANCE * chance * (1 - real)
 
 
 def _settled(model: Model, rough: Grouping) -> Grouping:
