@@ -157,3 +157,9 @@ def test_two_sparse_groups_are_not_cut_into_pieces_of_higher_modularity(degree):
     table = pd.DataFrame(numbers, columns=list("xyz"))
     found = cm.content_map(links, table, num_communities="auto", seed=0)
     assert len(found.communities) == 2
+
+
+def test_fifty_linked_groups_are_found_where_their_words_are_weak():
+    groups = np.arange(3000) % 50
+    links, words = planted(0.55, groups, 14), topic_words(groups, topical=0.14)
+    assert score(links, words, groups, num_communities="auto") > 0.9

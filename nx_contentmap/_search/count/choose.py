@@ -91,10 +91,11 @@ def choose_grouping(model: Model, *, coarsest: bool = False) -> Grouping:
     if likelihood.role != "observations" and has_links:
         return _by_links(model)
     found = _by_points(model, coarsest)
-    if found.count == _COUNTS[-1] and not found.clear and has_links:
+    is_unsure = found.count == _COUNTS[-1] or found.penalized_gain <= 0
+    if is_unsure and not found.clear and has_links:
         # There may be more groups than the points can show.
         linked = _by_links(model, may_split=not coarsest)
-        return max(found, linked, key=lambda each: each.penalized_gain)
+        return max(found, linked, key=lambda each: max(each.penalized_gain, 0))
     return found
 
 
