@@ -13,18 +13,19 @@ FLAT = 3  # in so few dimensions, the distance from the centre tells groups apar
 
 
 class Smoother:
-    def __init__(self, links: Sparse, banded: Banded) -> None:
-        """`links` are symmetric, and may be negative. `banded` has the same ones."""
+    def __init__(self, links: Sparse) -> None:
+        """`links` are symmetric, and may be negative."""
         amounts = with_data(links, np.abs(links.data))
         loop = float(amounts.data.mean()) if links.nnz else 1.0
         strengths = row_sums(amounts) + loop
         self._loops = (loop / strengths).astype(np.float32)[:, None]
-        self._banded, self._scales = banded, strengths**-0.5
+        self._links, self._scales = links, strengths**-0.5
         self._count = mixing_steps(links)
 
     def __call__(self, own: Floats, restart: float) -> Floats:
         """At each step, a node adds the part `restart` of its own point again."""
-        steps = self._banded.scaled(self._scales)
+        # Made for each call, since keeping it would take more memory than the links do.
+        steps = Banded.of(self._links).scaled(self._scales)
         points, own = own.copy(), own * np.float32(restart)
 
         def finish(moved: Floats, kept: Floats, loops: Floats, own: Floats) -> None:

@@ -49,14 +49,11 @@ def mixing_steps(links: Sparse) -> int:
     return int(np.clip(steps, _FEWEST_STEPS, _MOST_STEPS))
 
 
-def link_spectrum(
-    links: Sparse, rank: int = DIMENSIONS, banded: Banded | None = None
-) -> Spectrum:
+def link_spectrum(links: Sparse, rank: int = DIMENSIONS) -> Spectrum:
     """Return the spectrum of symmetric links, less what their degrees alone explain.
 
     Half the mean strength is added to each node's (Qin and Rohe 2013), so that loose
-    pairs and long tails do not fill it. Links may be negative. `banded` spares
-    putting them in that order.
+    pairs and long tails do not fill it. Links may be negative.
     """
     size, net = links.shape[0], row_sums(links)
     strength = net
@@ -64,7 +61,7 @@ def link_spectrum(
         strength = row_sums(abs(links))
     usual = strength.sum() / max(np.count_nonzero(strength), 1)
     scales = ratio(strength > 0, np.sqrt(strength + usual / 2))
-    matrix = (banded or Banded.of(links)).scaled(scales)
+    matrix = Banded.of(links).scaled(scales)
     signs = np.array([strength + net, strength - net]) / 2
     chance = ratio(signs * scales, np.sqrt(signs.sum(axis=1))[:, None]).astype("f4")
     against = np.ascontiguousarray(chance.T * np.array([1, -1], np.float32))

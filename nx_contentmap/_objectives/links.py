@@ -11,7 +11,6 @@ from .._embedding.spectrum import Spectrum, beats_chance, link_spectrum
 from .._support.arrays import Bools, Floats, Ints, Sparse, components, label_count
 from .._support.caching import cached_property
 from .._support.linear import DIMENSIONS, principal_axes, unit_rows
-from .._support.products import Banded
 from .layer import Layer, real_count
 from .network import Network
 from .planted import BlockFit, planted_network
@@ -62,12 +61,6 @@ class LinkStatistics:
         return sum(k.signed for k in self.layers) if self.has_negative else self.links
 
     @cached_property
-    def banded(self) -> Banded:
-        """The signed links, in the order that is quickest to multiply by."""
-        first = self.layers[0]
-        return first.banded if self.signed is first.weights else Banded.of(self.signed)
-
-    @cached_property
     def whole(self) -> Layer:
         """The positive links as one layer, without direction."""
         return self.layers[0] if self.is_plain else Layer.of(self.links, directed=False)
@@ -81,7 +74,7 @@ class LinkStatistics:
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        return link_spectrum(self.signed, banded=self.banded)
+        return link_spectrum(self.signed)
 
     @cached_property
     def has_structure(self) -> bool:
@@ -90,7 +83,7 @@ class LinkStatistics:
 
     @cached_property
     def smooth(self) -> Smoother:
-        return Smoother(self.signed, self.banded)
+        return Smoother(self.signed)
 
     @cached_property
     def points(self) -> Floats:

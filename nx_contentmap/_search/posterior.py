@@ -74,7 +74,9 @@ def posterior(model: Model, modules: Ints, parents: Ints | None = None) -> Poste
 def _among_near(model: Model, modules: Ints, parents: Ints) -> Posterior:
     """Rate a few modules for each node, with chance reckoned inside its parent."""
     likelihood, graph, sizes = model.likelihood, model.graph, np.bincount(modules)
-    links = keep_entries(graph.signed, is_inside(graph.signed, parents))
+    links = graph.signed
+    if parents.any():
+        links = keep_entries(links, is_inside(links, parents))
     heard = links @ members(modules, len(sizes), links.dtype).T.tocsr()
     is_linked = np.diff(graph.links.indptr) > 0
     candidates = _candidates(

@@ -146,11 +146,11 @@ def with_data(matrix: Sparse, data: Floats) -> Sparse:
 
 def keep_entries(matrix: Sparse, keep: Bools) -> Sparse:
     """Return the matrix with only the marked entries."""
-    kept = keep.nonzero()[0]
+    kept: Any = keep.nonzero()[0]
     indptr = kept.searchsorted(matrix.indptr)
-    return csr(
-        matrix.data.take(kept), matrix.indices.take(kept), indptr, matrix.shape[1]
-    )
+    if len(kept) > 100 * _BLOCK:  # positions are quicker, but the marks are smaller
+        kept = keep
+    return csr(matrix.data[kept], matrix.indices[kept], indptr, matrix.shape[1])
 
 
 def used_columns(rows: Sparse) -> tuple[Sparse, Ints]:

@@ -73,7 +73,7 @@ class Banded(NamedTuple):
 def _in_bands(matrix: Sparse) -> Any:
     if matrix.shape[1] <= _BAND:
         return matrix
-    bands = (matrix.indices // _BAND).astype(np.uint16)
-    order = bands.argsort(kind="stable").astype(np.int32)
-    ends = entry_rows(matrix)[order], matrix.indices[order]
-    return sparse.coo_array((matrix.data[order], ends), shape=matrix.shape)
+    narrow = np.min_scalar_type(matrix.shape[1] // _BAND)  # a byte sorts in one pass
+    order = (matrix.indices // _BAND).astype(narrow).argsort(kind="stable")
+    ends = entry_rows(matrix).take(order), matrix.indices.take(order)
+    return sparse.coo_array((matrix.data.take(order), ends), shape=matrix.shape)

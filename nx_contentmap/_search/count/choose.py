@@ -15,6 +15,7 @@ from ..._objectives.layer import Layer
 from ..._objectives.likelihood import JointLikelihood, label_entropy
 from ..._objectives.links import LinkStatistics
 from ..._objectives.network import Planted
+from ..._objectives.planted import planted_network
 from ..._support.arrays import (
     Floats,
     Ints,
@@ -174,10 +175,8 @@ def good_hint(
 
 def _louvain(model: Model, prices: Planted) -> Grouping:
     """Maximise modularity at the resolution of these prices. Dissolve tiny modules."""
-    network, rng = (
-        replace(model.graph.planted, planted=prices),
-        np.random.default_rng(0),
-    )
+    network = replace(planted_network(model.graph.signed), planted=prices)
+    rng = np.random.default_rng(0)
     modules = improve(network, rng.permutation(network.size), rng, _LOUVAIN)
     sizes = np.bincount(modules)[modules]
     least = np.clip(np.sqrt(sizes @ network.flow) / 2, 2, sizes.max())

@@ -68,6 +68,7 @@ def one_round(
     submodules = grow_modules(
         inside if by_content else inside.without_content(), rng, 1
     )
+    del inside  # it is nearly as large as the network
     gain = move_groups(partition, submodules, rng, tolerances)
     # The nodes had settled, so they have a reason to move only if something else did.
     return (
