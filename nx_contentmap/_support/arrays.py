@@ -297,7 +297,10 @@ def between(links: Sparse, modules: Ints, count: int) -> Sparse:
 
 def pieces(links: Sparse, modules: Ints) -> Ints:
     """Cut each module into its connected parts."""
-    return components(keep_entries(links, is_inside(links, modules)))
+    inside = is_inside(links, modules)
+    indptr = inside.nonzero()[0].searchsorted(links.indptr)
+    ones = np.broadcast_to(1.0, indptr[-1])  # which take no memory
+    return components(csr(ones, links.indices[inside], indptr, len(modules)))
 
 
 def components(links: Sparse) -> Ints:
