@@ -5,6 +5,7 @@ table. Row numbers are ids only where nothing speaks against it.
 """
 
 import re
+from collections import Counter
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
@@ -236,13 +237,19 @@ def described(frame: Frame, ids: Ids) -> str:
 def _may_hold_ids(frame: Frame, column: int, nodes: Nodes) -> bool:
     name = spelled(frame.names[column])
     sample = frame.values(column, frame.size // _SAMPLE + 1)
-    if any(hasattr(v, "__len__") and not isinstance(v, str) for v in sample):
+    types = set(map(type, sample))
+    if any(hasattr(each, "__len__") and not issubclass(each, str) for each in types):
         return False
-    ids = [each for each in map(as_id, sample) if each is not None]
-    is_named = bool(_ID_NAME.fullmatch(name))
     if _PLAIN_ID_NAME.fullmatch(name):
         return True
-    found = np.count_nonzero(nodes.locate_names(ids) >= 0)
-    differ = len(set(ids)) >= (0.3 if is_named else _NEARLY_ALL) * len(ids)
-    enough = 2 * found > len(ids) * min(len(nodes.names) / max(frame.size, 1), 1)
-    return differ and (is_named or bool(enough))
+    # Each value is read once, since a table may have thousands of columns of counts.
+    rows: Counter[Any] = Counter()
+    for value, count in Counter(sample).items():
+        rows[as_id(value)] += count
+    del rows[None]
+    is_named = bool(_ID_NAME.fullmatch(name))
+    if len(rows) < (0.3 if is_named else _NEARLY_ALL) * rows.total():
+        return False
+    found = np.count_nonzero(nodes.locate_names(list(rows.elements())) >= 0)
+    expected = rows.total() * min(len(nodes.names) / max(frame.size, 1), 1)
+    return is_named or bool(2 * found > expected)
