@@ -5,21 +5,26 @@ import pytest
 
 import nx_contentmap as cm
 from nx_contentmap._search import posterior, preparing
-from nx_contentmap._search.count import choose
+from nx_contentmap._search.count import choose, search
 from nx_contentmap._search.tree import from_below
 
-from ..benchmarks.datasets import as_passed, load
+from ..benchmarks.datasets import as_passed, load, shuffled
 from ..benchmarks.gallery import disowned
 from ..benchmarks.measure import ami
+from ..benchmarks.scorecard import class_count
 from ..helpers import ignore_warnings, needs_data
 
 pytestmark = ignore_warnings
-BY_LINKS = choose._by_links
+BY_LINKS, BEST = choose._by_links, search._best
 
 
-def auto(links, features, truth):
-    options = {"num_communities": "auto", "seed": 0, **as_passed(features)}
+def auto(links, features, truth, count="auto"):
+    options = {"num_communities": count, "seed": 0, **as_passed(features)}
     return ami(cm.content_map(links, **options), truth)
+
+
+def told(links, features, truth):
+    return auto(links, features, truth, class_count(truth))
 
 
 def tree(links, features, _):
@@ -43,9 +48,24 @@ RULES = {
         "complexes",
         auto,
     ),
+    "messages among few links": (
+        choose,
+        "can_propagate",
+        lambda *_: False,
+        "companies",
+        auto,
+    ),
+    "the spectral gap": (
+        search,
+        "_best",
+        lambda *given, **_: BEST(*given),
+        "cora_topics",
+        told,
+    ),
+    "clustering again": (search, "recluster", lambda *given: given[2], "dblp", told),
     "the plateau": (choose, "PLATEAU", 1e-9, "bladder", auto),
     "a few tags are a prior": (preparing, "_SHORT_LIST", 0, "eurosis", auto),
-    "settling": (posterior, "_ROUNDS", 0, "cora", agreement),
+    "settling": (posterior, "_ROUNDS", 0, "cora_topics", agreement),
     "splits by modularity": (
         from_below,
         "_by_modularity",
@@ -61,6 +81,7 @@ RULES = {
 @pytest.mark.parametrize("rule", RULES)
 def test_a_graph_is_worse_off_without_the_rule(rule, monkeypatch):
     module, name, without, graph, score = RULES[rule]
-    with_rule = score(*load(graph))
+    graph = shuffled(load(graph), 0)  # as on the scorecard
+    with_rule = score(*graph)
     monkeypatch.setattr(module, name, without)
-    assert score(*load(graph)) < with_rule - 0.03
+    assert score(*graph) < with_rule - 0.03
