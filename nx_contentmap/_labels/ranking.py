@@ -25,7 +25,7 @@ from .wording import (
     wording,
 )
 
-# A category that fewer of the members have, or that fits them less, would mislead.
+# A category that fits the members less would mislead.
 # Words are let off, since in short texts even a topic's best word is rare.
 _FAIR_PART, _FEWEST_HOLDERS = 0.25, 5
 _ODDS = 2.5  # times as common as among the others; a commoner word is one of the genre
@@ -110,7 +110,8 @@ def _is_fair(mark: Mark) -> bool:
     if are_words(mark.attribute):
         is_telling = inside > min(_ODDS * mark.outside, mark.outside + 0.4)
         return is_telling and mark.holders >= min(least, _FEWEST_HOLDERS)
-    return mark.fit >= _FAIR_PART and mark.holders >= least
+    # A category is read as true of the whole, so most of the members must have it.
+    return mark.fit >= _FAIR_PART and 2 * mark.holders >= mark.size
 
 
 def _beats_chance(mark: Mark) -> bool:

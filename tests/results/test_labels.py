@@ -139,3 +139,13 @@ def test_a_field_that_was_left_out_describes_nothing():
     result = cm.content_map(links, table, num_communities=3, seed=0)
     for each in (result, pickle.loads(pickle.dumps(result))):
         assert {top.field for tops in each.top_attributes() for top in tops} == {"true"}
+
+
+@pytest.mark.parametrize(("holders", "is_named"), [(16, False), (24, True)])
+def test_a_category_names_a_community_only_if_half_have_it(holders, is_named):
+    G = nx.ring_of_cliques(3, 40)
+    others = [f"land {node % 12}" for node in range(holders, 120)]
+    countries = cm.Category(np.array(["China"] * holders + others))
+    found = cm.content_map(G, countries, fixed={node: node // 40 for node in G})
+    label = found.summary()["label"][found.membership[0]]
+    assert ("China" in label) == is_named
