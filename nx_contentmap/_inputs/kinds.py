@@ -8,7 +8,7 @@ import numpy as np
 
 from .._embedding.spectrum import link_spectrum
 from .._objectives.layer import INDEPENDENT_LINKS, Layer
-from .._support.arrays import Floats, Ints, Sparse, keep_entries, label_count, with_data
+from .._support.arrays import Floats, Ints, Sparse, keep_entries, with_data
 from .._support.linear import DIMENSIONS, unit_rows
 
 _SAMPLED_LINKS = 4000  # of each kind; they tell its agreement to a few hundredths
@@ -78,8 +78,7 @@ def refitted(kinds: Sequence[Kind], modules: Ints) -> list[Kind]:
     support = np.full(len(kinds), _LEAST_EVIDENCE * len(modules))
     for position, kind in enumerate(kinds):
         for layer in kind.layers():
-            fit = layer.fits(modules)(np.arange(label_count(modules)))
-            within, between = fit.densities()
+            within, between = layer.fit(modules).densities()
             odds = abs(np.log((within + _LEAST_RATE) / (between + _LEAST_RATE)))
             support[position] += odds * layer.link_count / layer.redundancy
     shares = (support / support.sum()).tolist()

@@ -11,6 +11,7 @@ from .._support.arrays import (
     Sparse,
     between,
     entry_rows,
+    is_inside,
     label_count,
     plogp,
     ratio,
@@ -108,8 +109,23 @@ class Layer:
         shared, by_chance = ((ours * links[np.roll(theirs, k)]).sum() for k in (0, 1))
         return float(1 + max(shared - by_chance, 0) / count)
 
+    @cached_property
+    def _shares(self) -> tuple[Floats, Floats]:
+        """Each node's part of all the weight that is sent, and that is received."""
+        sent = row_sums(self.weights)
+        received = row_sums(self.weights.T) if self.directed else sent
+        return ratio(sent, sent.sum()), ratio(received, received.sum())
+
+    def fit(self, modules: Ints) -> BlockFit:
+        """Return how the links fit these modules."""
+        amounts, (sent, received) = self.weights.data, self._shares
+        inside = (amounts * is_inside(self.weights, modules)).sum(dtype=float)
+        chance = sum_by_label(modules, sent) @ sum_by_label(modules, received)
+        total = self.link_count * (1 if self.directed else 2)
+        return BlockFit(ratio(inside, total), chance, self.sign)
+
     def fits(self, pieces: Ints) -> Callable[[Ints], BlockFit]:
-        """Return a function from a module for each piece to how the links fit them."""
+        """Return `fit` as a function of a module for each piece, for many calls."""
         sums = between(self.weights, pieces, label_count(pieces))
         sums = with_data(sums, sums.data / max(sums.data.sum(dtype=float), 1e-300))
         sources, sent, received = entry_rows(sums), row_sums(sums), row_sums(sums.T)

@@ -95,21 +95,27 @@ class JointLikelihood:
 
     def gains(self, pieces: Ints) -> Callable[[Ints], Gain]:
         """Return a function from a module for each piece to the nats that they save."""
-        links = [
-            (self._link_weight(layer) * layer.link_count, layer.fits(pieces))
-            for layer in self.graph.layers
-        ]
-        content = [(field.weight, field.gains(pieces)) for field in self.fields]
+        links = [layer.fits(pieces) for layer in self.graph.layers]
+        content = [field.gains(pieces) for field in self.fields]
         sizes = np.bincount(pieces, self.has_content)
+        return lambda modules: self._summed(
+            [fit(modules) for fit in links],
+            [saved(modules) for saved in content],
+            np.bincount(modules, sizes),
+        )
 
-        def gain(modules: Ints) -> Gain:
-            by_links = sum(weight * float(fit(modules).gain) for weight, fit in links)
-            by_content = sum(weight * saved(modules) for weight, saved in content)
-            if self.as_prior:  # at best, it tells each node's module for nothing
-                by_content = min(by_content, label_entropy(np.bincount(modules, sizes)))
-            return Gain(by_links, by_content)
-
-        return gain
+    def _summed(
+        self, fits: list[BlockFit], saved: list[float], sizes: Floats | Ints
+    ) -> Gain:
+        """Weigh each layer's fit, and what each field saves."""
+        by_links = sum(
+            self._link_weight(layer) * layer.link_count * float(fit.gain)
+            for layer, fit in zip(self.graph.layers, fits, strict=True)
+        )
+        by_content = sum(f.weight * s for f, s in zip(self.fields, saved, strict=True))
+        if self.as_prior:  # at best, it tells each node's module for nothing
+            by_content = min(by_content, label_entropy(sizes))
+        return Gain(by_links, by_content)
 
     def gain(self, modules: Ints) -> float:
         """Return the nats that knowing the modules saves on all the observations."""
@@ -117,7 +123,12 @@ class JointLikelihood:
 
     def parts(self, modules: Ints) -> Gain:
         """Return the links' and the attributes' parts of `gain`."""
-        return self.gains(modules)(np.arange(label_count(modules)))
+        each = np.arange(label_count(modules))
+        return self._summed(
+            [layer.fit(modules) for layer in self.graph.layers],
+            [field.gains(modules)(each) for field in self.fields],
+            np.bincount(modules, self.has_content),
+        )
 
     def penalized_gain(self, modules: Ints) -> float:
         """Return `gain`, less the nats that it takes to say who is in which module.

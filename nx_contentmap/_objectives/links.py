@@ -8,7 +8,7 @@ from scipy import sparse
 
 from .._embedding.smoothing import Smoother
 from .._embedding.spectrum import Spectrum, beats_chance, link_spectrum
-from .._support.arrays import Bools, Floats, Ints, Sparse, components, label_count
+from .._support.arrays import Bools, Floats, Ints, Sparse, components
 from .._support.caching import cached_property
 from .._support.linear import DIMENSIONS, principal_axes, unit_rows
 from .layer import Layer, real_count
@@ -66,7 +66,7 @@ class LinkStatistics:
         return self.layers[0] if self.is_plain else Layer.of(self.links, directed=False)
 
     def fit(self, modules: Ints) -> BlockFit:
-        return self.whole.fits(modules)(np.arange(label_count(modules)))
+        return self.whole.fit(modules)
 
     @cached_property
     def planted(self) -> Network:

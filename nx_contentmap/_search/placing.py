@@ -12,9 +12,9 @@ from .._support.arrays import (
     keep_entries,
     label_count,
     largest_per_row,
-    members,
     per_group,
     renumber,
+    to_modules,
 )
 from .count.refine import settled
 from .model import Model
@@ -36,7 +36,7 @@ def filled(graph: LinkStatistics, labels: Ints, parents: Ints) -> Ints:
         links = graph.links[free]
         is_near = parents[links.indices] == parents[free][entry_rows(links)]
         links = keep_entries(links, is_near & (labels[links.indices] != FREE))
-        heard = links @ members(labels + 1, count + 1, links.dtype).T.tocsr()
+        heard = to_modules(links, labels + 1, count + 1)
         labels[free[np.diff(heard.indptr) > 0]] = (
             heard.indices[largest_per_row(heard)] - 1
         )

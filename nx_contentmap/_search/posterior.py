@@ -4,12 +4,14 @@ A search ends by moving nodes to their likeliest module, and a result explains i
 by the same probabilities. In a tree, a node chooses among the children of its parent.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from .._engine.constraints import FREE, Constraints
 from .._models.prior import calibrated
+from .._objectives.links import LinkStatistics
 from .._objectives.planted import BlockFit
 from .._support.arrays import (
     Bools,
@@ -20,15 +22,16 @@ from .._support.arrays import (
     is_inside,
     keep_entries,
     label_count,
-    members,
     per_group,
     rank_in_run,
     ratio,
     renumber,
     row_sums,
     sum_by_label,
+    to_modules,
     with_data,
 )
+from .._support.caching import cached_property
 from .._support.linear import row_maxima, softmax
 from .count.refine import fits_a_table, mean_field
 from .model import Model
@@ -49,10 +52,50 @@ class Posterior(NamedTuple):
     by_links: Floats  # the probabilities without the node's own values
 
 
+@dataclass(frozen=True, eq=False)
+class _Inside:
+    """The links inside the parents, which are the same in every round of moves."""
+
+    graph: LinkStatistics
+    given: Ints | None  # each node's parent, below the top
+
+    @cached_property
+    def parents(self) -> Ints:
+        size = self.graph.links.shape[0]
+        return np.zeros(size, np.intp) if self.given is None else self.given
+
+    @cached_property
+    def links(self) -> Sparse:
+        links, parents = self.graph.signed, self.parents
+        return (
+            keep_entries(links, is_inside(links, parents)) if parents.any() else links
+        )
+
+    @cached_property
+    def degrees(self) -> Floats:
+        return row_sums(with_data(self.links, np.maximum(self.links.data, 0)))
+
+    @cached_property
+    def observations(self) -> Floats:
+        """How many of them a unit of each node's weight is worth.
+
+        Each neighbour is one, however heavy or light a node's links are. But links in a
+        clique repeat each other, and would make every member certain.
+        """
+        links = self.links
+        counts = np.diff(links.indptr) * self.graph.whole.redundancy**-0.5
+        strengths = row_sums(with_data(links, np.abs(links.data)))
+        return ratio(np.maximum(counts, 1), strengths)
+
+
 def posterior(model: Model, modules: Ints, parents: Ints | None = None) -> Posterior:
+    return _posterior(model, modules, _Inside(model.graph, parents))
+
+
+def _posterior(model: Model, modules: Ints, inside: _Inside) -> Posterior:
     likelihood, graph, count = model.likelihood, model.graph, label_count(modules)
-    if parents is not None or count < 2 or not fits_a_table(likelihood, count):
-        return _among_near(model, modules, 0 * modules if parents is None else parents)
+    if inside.given is not None or count < 2 or not fits_a_table(likelihood, count):
+        return _among_near(model, modules, inside)
     is_sparse = graph.signed.nnz * count <= _MESSAGES * len(modules)
     # Messages along the links know one rate inside modules, and one between them.
     if likelihood.role == "observations" or not (graph.is_plain or likelihood.role):
@@ -61,7 +104,7 @@ def posterior(model: Model, modules: Ints, parents: Ints | None = None) -> Poste
         free = np.full(len(modules), FREE)
         table, by_links, _ = propagate(likelihood, modules, count, free, RATING)
     else:
-        return _among_near(model, modules, 0 * modules)
+        return _among_near(model, modules, inside)
     nodes, rivals = np.arange(len(modules)), min(_CANDIDATES, count) - 1
     scores = table + np.float32(1e-9) * by_links
     scores[nodes, modules] = -np.inf
@@ -71,13 +114,11 @@ def posterior(model: Model, modules: Ints, parents: Ints | None = None) -> Poste
     return Posterior(cells[1], shares, by_links[cells])
 
 
-def _among_near(model: Model, modules: Ints, parents: Ints) -> Posterior:
+def _among_near(model: Model, modules: Ints, inside: _Inside) -> Posterior:
     """Rate a few modules for each node, with chance reckoned inside its parent."""
     likelihood, graph, sizes = model.likelihood, model.graph, np.bincount(modules)
-    links = graph.signed
-    if parents.any():
-        links = keep_entries(links, is_inside(links, parents))
-    heard = links @ members(modules, len(sizes), links.dtype).T.tocsr()
+    parents, degrees = inside.parents, inside.degrees
+    heard = to_modules(inside.links, modules, len(sizes))
     is_linked = np.diff(graph.links.indptr) > 0
     candidates = _candidates(
         heard, modules, parents, likelihood.has_content | is_linked
@@ -86,24 +127,19 @@ def _among_near(model: Model, modules: Ints, parents: Ints) -> Posterior:
     entries, places = np.nonzero(candidates[rows] == heard.indices[:, None])
     weights[rows[entries], places] = heard.data[entries]
 
-    degrees = row_sums(with_data(links, np.maximum(links.data, 0)))
     totals = sum_by_label(parents, degrees)
     parts = ratio(degrees, totals[parents])
     volumes = sum_by_label(modules, parts)
     chance = sum_by_label(per_group(parents, modules), volumes**2)
     # All parents share one excess of links inside, since a small one could not show it.
-    inside = np.maximum(weights[:, 0], 0).sum()
-    excess = ratio(inside - chance @ totals, (1 - chance) @ totals)
+    at_home = np.maximum(weights[:, 0], 0).sum()
+    excess = ratio(at_home - chance @ totals, (1 - chance) @ totals)
     fit = BlockFit(chance + excess * (1 - chance), chance)
     within, between = (rate[parents, None] for rate in fit.densities())
     others = volumes[candidates] - parts[:, None] * (candidates == modules[:, None])
     scores = np.log(within / between) * weights
     scores -= (within - between) * degrees[:, None] * others
-    # Each neighbour is one observation, however heavy or light a node's links are. But
-    # links in a clique repeat each other, and would make every member certain.
-    strengths = row_sums(with_data(links, np.abs(links.data)))
-    counts = np.maximum(np.diff(links.indptr) * graph.whole.redundancy**-0.5, 1)
-    scores *= ratio(counts, strengths)[:, None]
+    scores *= inside.observations[:, None]
     scores = np.where(candidates < 0, -1e9, scores + np.log(sizes)[candidates])
     # Only a node without any link can stand alone.
     scores[(sizes[modules] == 1) & is_linked & (candidates[:, 1] >= 0), 0] = -1e9
@@ -169,9 +205,9 @@ def likeliest(
     """
     nodes, links = np.arange(len(modules)), model.graph.links
     odds = np.exp(np.where(constraints.labels(len(nodes)) == FREE, margins, np.inf))
-    rng = np.random.default_rng(0)
+    rng, inside = np.random.default_rng(0), _Inside(model.graph, parents)
     for turn in range(_ROUNDS):
-        candidates, beliefs, *_ = posterior(model, modules, parents)
+        candidates, beliefs, *_ = _posterior(model, modules, inside)
         best = beliefs.argmax(axis=1)
         lead = beliefs[nodes, best] / (beliefs[:, 0] + 1e-30) / odds
         # If all moved at once, nodes that belong together would swap places for ever.

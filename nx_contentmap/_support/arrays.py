@@ -291,8 +291,21 @@ def between(links: Sparse, modules: Ints, count: int) -> Sparse:
         keys, sums = sum_by_key(rows * count + modules.take(links.indices), links.data)
         indptr = keys.searchsorted(np.arange(count + 1) * count)
         return csr(sums.astype(links.dtype), keys % count, indptr, count)
-    targets = modules.astype(np.int32)[links.indices]
-    return pooled(csr(links.data, targets, links.indptr, count), modules, count)
+    return pooled(_towards(links, modules, count), modules, count)
+
+
+def to_modules(links: Sparse, modules: Ints, count: int) -> Sparse:
+    """Sum each node's links by the module at their other end."""
+    same = members(np.arange(count), count, links.dtype)  # a product sums the repeats
+    parts = threaded(
+        lambda rows: _towards(rows, modules, count) @ same, row_blocks_of(links)
+    )
+    return sparse.vstack(parts, "csr") if parts[1:] else parts[0]
+
+
+def _towards(links: Sparse, modules: Ints, count: int) -> Sparse:
+    """Point each link at its target's module, which a row may then have many times."""
+    return csr(links.data, modules.astype(np.int32)[links.indices], links.indptr, count)
 
 
 def pieces(links: Sparse, modules: Ints) -> Ints:

@@ -98,9 +98,10 @@ def _real_parts(
         apart = Parents(parents, np.zeros(label_count(parents)))
         network = replace(search(links, parents), parents=apart)
         modules = improve(network, rng.permutation(len(parents)), rng, ONE_ROUND)
-        merger = Merger(
-            network, None, pieces(links, modules), connected=constraints.connected
-        )
+        modules = pieces(links, modules)
+        if constraints.min_size == 1:
+            return renumber(modules)
+        merger = Merger(network, None, modules, connected=constraints.connected)
         merger.merge_small(constraints.min_size)
         return merger.modules
 
