@@ -11,6 +11,7 @@ import pytest
 from scipy import sparse
 
 import nx_contentmap as cm
+from nx_contentmap._objectives.layer import Layer
 from nx_contentmap.metrics import adjusted_mutual_info as ami
 
 from ..benchmarks import datasets, layers
@@ -233,3 +234,15 @@ def test_real_layers_and_samples():
         links, cm.Points(genes), batch=batch, num_communities=7, seed=0
     )
     assert nmi(found, truth) > 0.64
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_fit_has_the_modularity_of_networkx_with_or_without_pieces(directed):
+    G, rng = nx.gnm_random_graph(40, 200, 0, directed), np.random.default_rng(0)
+    nx.set_edge_attributes(G, {edge: rng.uniform(1, 5) for edge in G.edges}, "weight")
+    layer = Layer.of(nx.to_scipy_sparse_array(G), directed)
+    pieces, owners = np.arange(40) % 6, np.arange(6) // 2
+    groups = [set(np.flatnonzero(owners[pieces] == each)) for each in range(3)]
+    for fit in layer.fit(owners[pieces]), layer.fits(pieces)(owners):
+        expected = nx.community.modularity(G, groups)
+        assert fit.inside - fit.chance == pytest.approx(expected, abs=1e-6)

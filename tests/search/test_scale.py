@@ -132,3 +132,11 @@ def test_smoothing_in_bands_changes_no_result(monkeypatch):
     whole = cm.content_map_communities(links, words, num_communities=7, seed=0)
     monkeypatch.setattr("nx_contentmap._support.products._BAND", 64)
     assert cm.content_map_communities(links, words, num_communities=7, seed=0) == whole
+
+
+def test_top_communities_split_in_batches_give_the_planted_groups(monkeypatch):
+    links, words, truth = datasets.planted_tree()
+    monkeypatch.setattr("nx_contentmap._search.tree.from_below._BATCH", links.nnz // 3)
+    tree = cm.content_map_hierarchy(links, words, num_communities=4, seed=0)
+    planted = [set(np.flatnonzero(truth[-1] == group)) for group in range(64)]
+    assert adjusted_mutual_info(tree[-1].communities, planted) > 0.95

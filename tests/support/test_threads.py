@@ -30,6 +30,7 @@ def _everything_is_large(monkeypatch):
         "_support.threads._ROWS": 100,
         "_engine.sweeps._LARGE": 1000,
         "_engine.sweeps._LARGEST_BATCH": 3000,
+        "_search.tree.from_below._BATCH": 5000,
     }.items():
         monkeypatch.setattr(f"nx_contentmap.{name}", value)
 

@@ -33,11 +33,13 @@ from ..._support.arrays import (
     sum_by_label,
 )
 from ..._support.kmeans import centres_of, ward_within
+from ..._support.threads import threaded
 from ..count.choose import joined_pieces
 from ..model import Model
 from ..plain.recursive import ONE_ROUND, SIZEABLE, improve
 
 _APART = 0.85  # of the links that chance would cut, parts keep so many inside
+_BATCH = 1_000_000  # link ends; more would leave the cache, and add to peak memory
 _STEP = 4  # each level has about so many times the communities of the one above
 
 
@@ -45,26 +47,21 @@ def levels_below(
     model: Model, top: Ints, constraints: Constraints, rng: np.random.Generator
 ) -> list[Ints]:
     """Return `top` and the levels under it. Their nodes are yet to be settled."""
-    links = keep_entries(model.graph.links, is_inside(model.graph.links, top))
     fine, is_split = top, np.zeros(label_count(top), bool)
     # Links to the nearest points have some modularity even in a round cloud.
     has_points = not all(
         f.fits_small_modules or f.is_column for f in model.likelihood.fields
     )
     for search in [_by_flow] if has_points else [_by_flow, _by_modularity]:
-        if len(nodes := np.flatnonzero(~is_split[top])):
-            parts = np.zeros_like(top)
-            own = links[nodes][:, nodes] if is_split.any() else links
-            parts[nodes] = _real_parts(
-                model, own, renumber(top[nodes]), search, constraints, rng
-            )
-            fine = cut_by(fine, parts)
-            is_split = np.bincount(per_group(top, fine)) > 1
+        fine = cut_by(
+            fine, _linked_parts(model, top, ~is_split, search, constraints, rng)
+        )
+        is_split = np.bincount(per_group(top, fine)) > 1
     if model.likelihood.role == "observations":
         fine = cut_by(fine, _clear_parts(model, top, ~is_split, constraints))
     levels = [top, *_joined(model, top, fine), fine]
     if constraints.connected:
-        levels = [pieces(links, level) for level in levels]
+        levels = [pieces(model.graph.links, level) for level in levels]
     return compact(levels)
 
 
@@ -80,10 +77,37 @@ def _by_modularity(links: Sparse, parents: Ints) -> Network:
     return replace(network, rates=rates, planted=Planted(1, 1))
 
 
-def _real_parts(
+def _linked_parts(
     model: Model,
+    top: Ints,
+    whole: Bools,
+    search: Callable[[Sparse, Ints], Network],
+    constraints: Constraints,
+    rng: np.random.Generator,
+) -> Ints:
+    """Split the `whole` modules by their links, a batch of modules on each thread."""
+    links, parts = model.graph.links, np.zeros_like(top)
+    unit = ratio(model.graph.link_count, links.data.sum())
+    work = np.bincount(top, np.diff(links.indptr)) * whole
+    batches = node_lists((work.cumsum() // _BATCH)[top], whole[top])
+    rngs = [rng, *rng.spawn(len(batches[1:]))]
+
+    def split(position: int) -> None:
+        nodes = batches[position]
+        own, parents = links[nodes][:, nodes], renumber(top[nodes])
+        own = keep_entries(own, is_inside(own, parents))
+        parts[nodes] = _real_parts(
+            own, parents, unit, search, constraints, rngs[position]
+        )
+
+    threaded(split, range(len(batches)))
+    return parts
+
+
+def _real_parts(
     links: Sparse,
     parents: Ints,
+    unit: Floats,
     search: Callable[[Sparse, Ints], Network],
     constraints: Constraints,
     rng: np.random.Generator,
@@ -91,7 +115,8 @@ def _real_parts(
     """Search in all parents at once. Where a split is not real, all nodes get 0.
 
     It is real if it explains the links better than the same search does once their ends
-    are shuffled, by what it takes to state the sizes of the parts.
+    are shuffled, by what it takes to state the sizes of the parts. `unit` is the number
+    of links that a weight of 1 stands for.
     """
 
     def found(links: Sparse, parents: Ints) -> Ints:
@@ -105,10 +130,7 @@ def _real_parts(
         merger.merge_small(constraints.min_size)
         return merger.modules
 
-    fine, unit = (
-        found(links, parents),
-        ratio(model.graph.link_count, model.graph.links.sum()),
-    )
+    fine = found(links, parents)
     homes, sizes = per_group(parents, fine), np.bincount(fine)
     counts = np.bincount(homes, sizes > 1)
     saved, inside = _savings(links, parents, fine, unit)
