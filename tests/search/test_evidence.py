@@ -134,6 +134,14 @@ def test_no_count_is_a_cliff():
     assert scores[::2] == pytest.approx(scores[1::2], abs=0.03)
 
 
+@ignore_warnings
+@pytest.mark.parametrize("seed", range(3))
+def test_on_a_lattice_the_values_choose_among_cuts_whatever_the_seed(seed):
+    links, table, truth = datasets.patches(80, 100, seed=1)
+    found = cm.content_map(links, table, num_communities=100, seed=seed)
+    assert adjusted_mutual_info(found, truth) > 0.935  # the links alone lead to 0.91
+
+
 def test_auto_says_that_a_random_graph_has_no_structure():
     G = nx.gnm_random_graph(1000, 5000, seed=0)
     with pytest.warns(cm.ContentMapWarning) as caught:

@@ -14,7 +14,7 @@ from .choose import Grouping, good_hint
 from .refine import fits_a_table, mean_field, recluster, settled
 from .starts import clustered, merged, numbered_as, with_pins
 
-_CLOSE = 0.01  # of the likelihood's gain
+_CLOSE = 0.02  # of the likelihood's gain; on a lattice, seeds differ by as much
 _MANY = 30  # groups; the points have too few dimensions to hold many more
 
 
