@@ -13,7 +13,7 @@ import numpy as np
 
 from .._support.arrays import Floats, as_floats
 from .._support.errors import listing, note, short
-from .._support.frames import Frame, as_id, one_column_error
+from .._support.frames import HEADER_ROWS, Frame, as_id, one_column_error
 from .._support.names import spelled
 
 # Words in which the names of the two ends differ. The first pair that is there wins.
@@ -35,7 +35,7 @@ _NO_WEIGHT = re.compile(
     r"|distance|dist|length|cost|degree|unnamed \d+)(?: .*)?|"
 )
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
-_HEADER_ROWS, _PLAIN_PAIRS = 10, 3  # where a header may lie, and what it may say
+_PLAIN_PAIRS = 3  # of `_END_WORDS`: what a header among the rows may say
 _SAMPLE = 20_000  # rows that show what a column holds
 _LEAST_OVERLAP = 0.1  # of two columns' ids, for them to be the two ends
 _FEWEST_SERIALS = 30  # rows; fewer amounts may all differ, and be spread evenly
@@ -59,10 +59,8 @@ def end_columns(frame: Frame, taken: list[Any]) -> tuple[int, int]:
     ends = named_ends(frame, free) or _ends_by_content(frame, free)
     _check_kinds(frame, ends)
     # Under a title, any two columns may have been taken for the ends.
-    heads = [
-        frame.head(c, _HEADER_ROWS) for c in {*ends, *frame.columns[:_HEADER_ROWS]}
-    ]
-    heads += [] if frame.index is None else [frame.index[:_HEADER_ROWS].tolist()]
+    heads = [frame.head(c, HEADER_ROWS) for c in {*ends, *frame.columns[:HEADER_ROWS]}]
+    heads += [] if frame.index is None else [frame.index[:HEADER_ROWS].tolist()]
     for cells in zip(*heads, strict=True):
         said = {spelled(cell[:20]) for cell in cells if isinstance(cell, str)}
         for row in filter(said.issuperset, _END_WORDS[:_PLAIN_PAIRS]):
@@ -245,7 +243,7 @@ def weight_column(frame: Frame, ends: tuple[int, int], others: list[int]) -> int
 def _numbers(frame: Frame, column: int) -> Floats:
     """Return a column's numbers, also if typed as text. With other values, none."""
     if not frame.is_numeric(column):
-        first = [v for v in frame.amounts(column, _HEADER_ROWS) if v is not None]
+        first = [v for v in frame.amounts(column, HEADER_ROWS) if v is not None]
         if np.isnan(as_floats(first)).any():
             return np.empty(0)
     values: Any = frame.amounts(column)

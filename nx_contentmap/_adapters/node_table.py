@@ -7,12 +7,11 @@ import numpy as np
 
 from .._support.arrays import Ints, factorize
 from .._support.errors import listing, note, short
-from .._support.frames import Frame, is_frame
+from .._support.frames import HEADER_ROWS, Frame, is_frame
 from .._support.missing import is_missing
 from .nodes import Nodes, TableRows
 from .row_ids import Ids, described, names_ids, row_ids
 
-_HEADER_ROWS = 10  # in which a header may lie
 _SETTLED = 0.9  # of the nodes; if so many have one value in a column, it is their own
 
 
@@ -136,7 +135,7 @@ def by_ids(frame: Frame, ids: Ids, nodes: Nodes) -> NodeTable:
 
 def note_stray_header(ids: Ids, nodes: Nodes) -> None:
     """A row with the id "id", which no edge has, is the header under a title."""
-    for key in ids.keys[:_HEADER_ROWS]:
+    for key in ids.keys[:HEADER_ROWS]:
         key = key[0] if isinstance(key, tuple) and key else key
         if isinstance(key, str) and names_ids(key) and nodes.locate_names([key])[0] < 0:
             note(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._diagnostics.structure import NEXT_TO_NOTHING
+from .._diagnostics.structure import BY_CHANCE, NEXT_TO_NOTHING
 from .._engine.constraints import Constraints
 from .._inputs.problem import Problem
 from .._inputs.selection import FORCING_WEIGHT
@@ -77,10 +77,7 @@ def note_unlinked(likelihood: JointLikelihood, modules: Ints) -> None:
         return  # a giant has a warning of its own
     is_asked_for = likelihood.weight >= FORCING_WEIGHT or not graph.links.nnz
     if not is_asked_for and graph.fit(modules).assortativity < NEXT_TO_NOTHING:
-        note(
-            "These communities hold no more links than chance would put in them, so "
-            "they are not groups of nodes that are linked with each other."
-        )
+        note(BY_CHANCE)
 
 
 def note_disagreement(likelihood: JointLikelihood, modules: Ints) -> None:

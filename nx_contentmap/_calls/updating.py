@@ -7,7 +7,7 @@ import numpy as np
 from .._adapters.partitions import locate
 from .._inputs.problem import Problem
 from .._results.hierarchy import Hierarchy
-from .._support.arrays import Floats, row_sums, with_data
+from .._support.arrays import Floats
 
 _STAYING = 3.0  # nats, or odds of twenty to one, that a move has to gain
 
@@ -33,9 +33,8 @@ def margins_for(problem: Problem, start: Any) -> Floats:
 def _fingerprints(problem: Problem) -> Floats:
     """Return a number for each node, which changes with its links and its values."""
     links = problem.weights.weights
-    degrees = row_sums(with_data(links, np.ones(links.nnz)))
     ids = np.array([hash(str(name)) % 1009 for name in problem.names]) / 1009 + 1
-    found = degrees + links @ ids + links.T @ ids
+    found = np.diff(links.indptr) + links @ ids + links.T @ ids
     for attribute in problem.attributes:
         encoded = attribute.encoded
         if encoded.scale:

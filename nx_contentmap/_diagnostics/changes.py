@@ -60,7 +60,8 @@ def changes(now: Ints, before: Ints, earlier_sizes: Ints) -> Changes:
     smaller = np.minimum(sizes[entry_rows(shared)], earlier_sizes[shared.indices])
     kin = keep_entries(shared, shared.data >= _KINSHIP * smaller)
     new, old, both = entry_rows(kin), kin.indices, kin.data
-    goes_into = 2 * both > row_sums(shared.T)[old]
+    remaining = row_sums(shared.T)[old]
+    goes_into = 2 * both > remaining
     comes_from = 2 * both > row_sums(shared)[new]
 
     merging = sum_by_label(new, both * goes_into, count)[new] - both
@@ -72,8 +73,7 @@ def changes(now: Ints, before: Ints, earlier_sizes: Ints) -> Changes:
     events = np.select(
         [
             goes_into & (merging >= _RIVAL * both),
-            is_main
-            & (goes_into | (comes_from & (2 * both >= row_sums(shared.T)[old]))),
+            is_main & (goes_into | (comes_from & (2 * both >= remaining))),
             comes_from,
         ],
         [MERGED, CONTINUED, SPLIT],

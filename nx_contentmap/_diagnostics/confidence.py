@@ -35,8 +35,9 @@ def confidence(found: Posterior, likelihood: JointLikelihood, links: Sparse) -> 
     support = 1 - (1 - by_content[:, 0]) * likelihood.has_content / 2
     inside = with_data(links, links.data * is_inside(links, found.candidates[:, 0]))
     loop = float(links.data.mean()) if links.nnz else 1.0
+    strengths = row_sums(links) + loop
     for _ in range(_REACH):
-        support = (inside @ support + loop * support) / (row_sums(links) + loop)
+        support = (inside @ support + loop * support) / strengths
     sure = np.where(found.candidates[:, 1] < 0, 1, margins / (margins + _HALF_SURE))
     return np.minimum(np.sqrt(sure * support), 1)
 

@@ -24,6 +24,10 @@ from .._support.arrays import (
 )
 
 NEXT_TO_NOTHING = 0.01  # of modularity
+BY_CHANCE = (
+    "These communities hold no more links than chance would put in them, so they are "
+    "not groups of nodes that are linked with each other."
+)
 _NEAREST = 3  # communities that are named for each
 
 

@@ -191,20 +191,20 @@ class Labeller:
 
     def _typical(self, community: int) -> list[int]:
         span = slice(*self.members.indptr[community : community + 2])
-        order = (-self._renown[span]).argsort(kind="stable")[:4]
+        order = (-self._typicality[span]).argsort(kind="stable")[:4]
         nodes = self.members.indices[span][order]
         # Of the two that are named, the better known comes first.
-        nodes[:2] = nodes[:2][(-self._standing[nodes[:2]]).argsort(kind="stable")]
+        nodes[:2] = nodes[:2][(-self._strengths[nodes[:2]]).argsort(kind="stable")]
         return nodes.tolist()
 
     @cached_property
-    def _standing(self) -> Floats:
+    def _strengths(self) -> Floats:
         strengths = row_sums(self.subjects.links)
         strengths = ratio(strengths, strengths.max(initial=0)).astype(np.float32)
         return strengths * self.subjects.is_named
 
     @cached_property
-    def _renown(self) -> Floats:
+    def _typicality(self) -> Floats:
         """For each entry of `members`: much weight inside, and little of it outside."""
         links, nodes = self.subjects.links, self.members.indices
         if self.modules is None:
@@ -213,7 +213,9 @@ class Labeller:
             inside = row_sums(
                 with_data(links, links.data * is_inside(links, self.modules))
             )[nodes]
-        renown = inside * ratio(inside, row_sums(links)[nodes])
+        typicality = inside * ratio(inside, row_sums(links)[nodes])
         # Rounding errors must not part members that are alike.
-        renown = (renown / max(renown.max(initial=0), 1e-300)).astype(np.float32)
-        return np.where(self.subjects.is_named[nodes], renown, renown / 2 - 1)
+        typicality = (typicality / max(typicality.max(initial=0), 1e-300)).astype(
+            np.float32
+        )
+        return np.where(self.subjects.is_named[nodes], typicality, typicality / 2 - 1)

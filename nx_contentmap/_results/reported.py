@@ -11,6 +11,7 @@ import numpy as np
 from .._adapters.node_table import columns_by_node
 from .._attributes.attribute import sample_of
 from .._diagnostics.reasons import Values
+from .._diagnostics.structure import BY_CHANCE
 from .._display.cards import counted
 from .._display.report.document import Report, document
 from .._display.report.payload import payload
@@ -218,10 +219,7 @@ def _method_of(result: Any) -> list[str]:
         * bool((weights < 0).any())
     )
     if result._structure.is_by_chance:
-        said.append(
-            "These communities hold no more links than chance would put in them, so "
-            "they are not groups of nodes that are linked with each other."
-        )
+        said.append(BY_CHANCE)
     if search:
         said.append(
             f"Made with nx_contentmap {settings['version']}, seed {settings['seed']}."

@@ -14,6 +14,7 @@ from .extras import is_table
 from .missing import is_missing
 
 COLUMN_NAME = "values"  # of a column that has no name
+HEADER_ROWS = 10  # in which a header may lie, under a title
 _NUMERIC = ("int", "uint", "float", "halffloat", "double", "decimal", "bool")
 _DELIMITERS = ",;\t|"
 

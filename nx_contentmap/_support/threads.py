@@ -26,7 +26,7 @@ _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
 
 def thread_count() -> int:
-    """Return how many threads to use here. docs/scale.md states the rule."""
+    """Return how many threads to use here. docs/interface.md states the rule."""
     if _is_worker.get():
         return 1
     asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
