@@ -1,6 +1,8 @@
 """What a call takes over from an earlier result that it is given."""
 
+from collections.abc import Iterable
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 
@@ -33,14 +35,18 @@ def margins_for(problem: Problem, start: Any) -> Floats:
 def _fingerprints(problem: Problem) -> Floats:
     """Return a number for each node, which changes with its links and its values."""
     links = problem.weights.weights
-    ids = np.array([hash(str(name)) % 1009 for name in problem.names]) / 1009 + 1
+    ids = _checksums(problem.names)
     found = np.diff(links.indptr) + links @ ids + links.T @ ids
     for attribute in problem.attributes:
         encoded = attribute.encoded
         if encoded.scale:
             found += np.arctan(np.nan_to_num(encoded.scale.numbers))
         elif not encoded.soft:
-            found += encoded.amounts @ np.array(
-                [1 + hash(str(v)) % 1009 / 1009 for v in encoded.labels]
-            )
+            found += encoded.amounts @ _checksums(encoded.labels)
     return found
+
+
+def _checksums(values: Iterable[Any]) -> Floats:
+    """Return a number from 1 to 2 for each. `hash` would differ between processes."""
+    texts = (str(value).encode(errors="surrogatepass") for value in values)
+    return 1 + np.fromiter(map(crc32, texts), float) / 2**32

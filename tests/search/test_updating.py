@@ -9,8 +9,9 @@ import polars as pl
 import pytest
 
 import nx_contentmap as cm
+from nx_contentmap._calls.updating import margins_for
 
-from ..helpers import blocks, topic_words
+from ..helpers import blocks, ignore_warnings, topic_words
 
 FINE = np.arange(720) % 12
 ORDER = FINE.argsort(kind="stable").argsort()
@@ -121,3 +122,15 @@ def test_a_tree_has_labels_by_path_and_explains_each_level(old):
 def test_bad_input_says_what_to_do(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         cm.content_map_hierarchy(LINKS, **options)
+
+
+@ignore_warnings
+def test_every_node_whose_value_has_changed_may_move():
+    G, shops = nx.empty_graph(20_000), np.arange(20_000) // 2
+    old, new = (
+        cm.content_map(G, cm.Category(pd.Series(each)), seed=0)._problem
+        for each in (shops, shops + 1)
+    )
+    tree = cm.Hierarchy(old, [np.zeros(len(G), int)], 1)
+    assert np.isfinite(margins_for(new, tree)).all()
+    assert np.isinf(margins_for(old, tree)).all()
