@@ -184,10 +184,9 @@ def _shares(
 
 
 def _values(attribute: Attribute, groups: Groups, totals: Floats, most: int) -> _Found:
-    held, labels = attribute.values, attribute.encoded.labels
+    amounts, labels = attribute.encoded.amounts, attribute.encoded.labels
     by_presence = not attribute.is_dense  # or else only the amounts tell nodes apart
-    if by_presence:
-        held = with_data(held, np.ones(held.nnz))
+    held = with_data(amounts, np.ones(amounts.nnz)) if by_presence else attribute.values
     counts, sizes, overall = _shares(held, attribute.present, groups)
     owners, values = entry_rows(counts), counts.indices
     inside = counts.data / sizes[owners]
