@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._support.arrays import Floats, Sparse, entry_rows, row_sums
+from .._support.arrays import Floats, Sparse, cut_by, entry_rows, label_count, row_sums
 from .._support.errors import note, short
 from .attribute import Attribute
 from .column import Column, Encoded, Matrix
@@ -92,7 +92,7 @@ def _are_near(ranks: Floats, codes: np.ndarray) -> bool:
     first, second = ranks[codes]
     shuffled = np.abs(first - np.random.default_rng(0).permutation(second))
     shuffled = shuffled[shuffled > 0] if shuffled.any() else np.ones(1)
-    pairs = np.unique(np.sort(codes, axis=0), axis=1).shape[1]
+    pairs = label_count(cut_by(codes.min(axis=0), codes.max(axis=0)))
     margin = max(
         _SIGMAS * shuffled.std() / pairs**0.5, _HARDLY_NEARER * shuffled.mean()
     )

@@ -20,7 +20,7 @@ from .._support.arrays import (
     some_of,
 )
 from .._support.caching import cached_property
-from .._support.linear import RANK, Projection, normalised, principal_axes
+from .._support.linear import RANK, Projection, normalised, principal_axes, row_products
 from .._support.products import product
 
 # Beyond so many links' values, and link ends, the tests gain no power worth their time.
@@ -172,7 +172,7 @@ class Relevance:
         square = float(np.einsum("i,i", entries, entries, dtype=float)) / self._holders
         if square - common <= 1e-4 * square:  # every node has the same row
             return 0.0
-        products = (rows[first] * rows[second]).sum(axis=1) + common
+        products = row_products(rows, first, second) + common
         products = products - along[first] - along[second]
         products *= links.data[once] / links.data[once].mean()
         allowed = _SIGMAS * np.linalg.norm(products) / len(products)

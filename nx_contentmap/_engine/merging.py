@@ -16,6 +16,7 @@ from .._support.arrays import (
     entry_rows,
     keep_entries,
     label_count,
+    least_per_row,
     members,
     per_group,
     rank_in_run,
@@ -24,7 +25,7 @@ from .._support.arrays import (
 )
 from .._support.linear import unit_sparse_rows
 from .._support.progress import tick
-from .moves import best_few, least_per_row
+from .moves import best_few
 from .partition import Partition
 
 # While this many look-ups pay for it, all pairs are priced, for one merge at a time.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._objectives.codelength import TOLERANCE
-from .._support.arrays import Bools, Floats, Ints, rank_in_run, run_starts
+from .._support.arrays import Bools, Floats, Ints, all_least, rank_in_run
 from .codebooks import Codebooks
 from .partition import Candidates, Partition
 
@@ -39,16 +39,10 @@ def best_moves(
     if partition.codebooks:
         _add_content(partition.codebooks, nodes, candidates, alone, limit_lookups)
     good = (changes < -TOLERANCE).nonzero()[0]
-    best = good.take(least_per_row(rows.take(good), changes.take(good), len(nodes)))
+    best = good.take(all_least(rows.take(good), changes.take(good), len(nodes)))
+    # Of equal moves, all nodes take the lowest module, so that they end up together.
+    best = best.take(all_least(rows.take(best), targets.take(best), len(nodes)))
     return Moves(nodes.take(rows.take(best)), targets.take(best), changes.take(best))
-
-
-def least_per_row(rows: Ints, values: Floats, count: int) -> Ints:
-    """Return where each row's first least value lies, given sorted rows."""
-    least = np.full(count, np.inf)
-    np.minimum.at(least, rows, values)
-    best = (values == least.take(rows)).nonzero()[0]
-    return best[run_starts(rows.take(best))]
 
 
 def _add_content(

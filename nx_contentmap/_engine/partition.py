@@ -5,20 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .._objectives.codelength import index_rates, module_bits
-from .._objectives.network import Network
+from .._objectives.network import SELF_LINK, Network
 from .._support.arrays import (
     Floats,
     Ints,
     plogp,
     row_entries,
-    run_starts,
-    sum_by_key,
     sum_by_label,
     sum_columns,
+    sum_in_rows,
 )
 from .codebooks import Codebooks
-
-_MOSTLY_DISTINCT = 0.7  # of the keys; above it, summing runs costs more than it saves
 
 
 class Candidates(NamedTuple):
@@ -97,23 +94,14 @@ class Partition:
 
     def neighbouring(self, nodes: Ints, also: Ints | None = None) -> Candidates:
         """Price each node's move to the modules of its neighbours and `also` nodes."""
-        rows, neighbours, flows = self.links_of(nodes)
+        links, (entries, counts) = self.network.links, row_entries(self.indptr, nodes)
+        neighbours, flows = links.indices.take(entries), links.data.take(entries)
         if also is not None:
-            rows = np.append(rows, np.arange(len(nodes)).repeat(also.shape[1]))
-            neighbours = np.append(neighbours, also)
-            flows = np.append(flows, np.zeros(also.size))
-        labels, used = self.modules, None
-        if 4 * self.capacity < len(rows):  # then short keys repay the renumbering
-            used = self.sizes.nonzero()[0]
-            labels = ((self.sizes > 0).cumsum() - 1).take(labels)
-        bits = (self.capacity if used is None else len(used)).bit_length()
-        rows <<= bits
-        rows |= labels.take(neighbours)
-        keys, flows = sum_by_key(*_without_repeats(rows, flows))
-        targets = keys & ((1 << bits) - 1)
-        if used is not None:
-            targets = used.take(targets)
-        return self._price(nodes, keys >> bits, targets, flows)
+            ends = counts.cumsum().repeat(also.shape[1])
+            neighbours = np.insert(neighbours, ends, also.ravel())
+            flows, counts = np.insert(flows, ends, SELF_LINK), counts + also.shape[1]
+        reached = self.modules.take(neighbours)
+        return self._price(nodes, *sum_in_rows(counts, reached, flows, self.capacity))
 
     def among(self, nodes: Ints, targets: Ints) -> Candidates:
         """Price each node's move to all the targets, which include its own module."""
@@ -133,7 +121,13 @@ class Partition:
     ) -> Candidates:
         network = self.network
         own = (targets == self.modules.take(nodes).take(rows)).nonzero()[0]
-        rates = network.rates.take(nodes, axis=1).take(rows, axis=1)
+        moved = network.rates.take(nodes, axis=1)
+        if network.planted:
+            joining = network.planted.joining_bits
+            bits = joining(moved, rows, self.rates, targets, flows, own)
+            staying, bits[own] = bits.take(own), 0
+            return Candidates(rows, targets, bits - staying.take(rows), own)
+        rates = moved.take(rows, axis=1)
         rates[network.crossing] -= flows
         rates[:, own] *= -1
         before = self._ledger.take(targets, axis=0).T
@@ -197,14 +191,3 @@ class Partition:
         else:
             self._entered = before + rates.sum()
         return float((plogp(self._entered) - plogp(before)).sum())
-
-
-def _without_repeats(keys: Ints, flows: Floats) -> tuple[Ints, Floats]:
-    """Sum the runs of equal keys, where that leaves much less to sort.
-
-    Once modules have formed, most of a node's links lead to the same one.
-    """
-    firsts = run_starts(keys).nonzero()[0]
-    if len(firsts) > _MOSTLY_DISTINCT * len(keys):
-        return keys, flows
-    return keys.take(firsts), np.add.reduceat(flows, firsts)

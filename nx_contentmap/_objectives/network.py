@@ -44,6 +44,28 @@ class Planted(NamedTuple):
         inside_by_chance = rates[FLOW] ** 2 - rates[REPELLED] ** 2
         return self.cut * rates[EXIT] + self.crowding * inside_by_chance
 
+    def joining_bits(
+        self,
+        nodes: Floats,
+        rows: Ints,
+        modules: Floats,
+        targets: Ints,
+        flows: Floats,
+        own: Ints,
+    ) -> Floats:
+        """Return the change in `module_bits` if lone nodes joined the targets.
+
+        `nodes` and `modules` are their rates, and `rows` says which node goes with each
+        target. At the positions `own`, the node is taken out of the target first.
+        """
+        bits = -self.cut * flows
+        for kind, price in (FLOW, 2 * self.crowding), (REPELLED, -2 * self.crowding):
+            if nodes[kind].any():
+                others = modules[kind][targets]
+                others[own] -= nodes[kind]
+                bits += (price * nodes[kind]).take(rows) * others
+        return bits
+
 
 class Limits(NamedTuple):
     """What restricts moves and merges."""

@@ -1,6 +1,5 @@
 """Small kernels on flat arrays, where SciPy's fixed cost per call would dominate."""
 
-import platform
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -24,10 +23,8 @@ Sparse: TypeAlias = sparse.csr_array
 
 _BLOCK = 1 << 17  # links at a time; arrays as long as all links are slow to allocate
 _THREADED = 100_000  # entries; fewer are not worth handing to another thread
-_FEW_ENTRIES = 5000  # among fewer, sorting is quicker than setting up a sparse product
+_FEW_ENTRIES = 2000  # among fewer, sorting is quicker than setting up a sparse matrix
 _NUMBERS = (Real, Decimal, np.bool_)
-# There numpy's vector sort beats its radix sort. Elsewhere it is several times slower.
-_SORTS_WIDE_KEYS_FAST = platform.machine().lower() in ("x86_64", "amd64")
 
 
 def as_floats(values: Sequence[Any]) -> Floats:
@@ -81,8 +78,22 @@ def rank_in_run(values: Ints) -> Ints:
 
 def largest_per_row(matrix: Sparse) -> Ints:
     """Return where the first largest entry lies, for each row that has entries."""
-    rows = entry_rows(matrix)
-    return np.lexsort((-matrix.data, rows))[run_starts(rows)]
+    return least_per_row(
+        entry_rows(matrix), -matrix.data.astype(float), matrix.shape[0]
+    )
+
+
+def least_per_row(rows: Ints, values: Floats, count: int) -> Ints:
+    """Return where each row's first least value lies, given sorted rows."""
+    best = all_least(rows, values, count)
+    return best.compress(run_starts(rows.take(best)))
+
+
+def all_least(rows: Ints, values: Floats | Ints, count: int) -> Ints:
+    """Return where the values lie that are the least of their row."""
+    least = np.full(count, values.max(initial=0))
+    np.minimum.at(least, rows, values)
+    return (values == least.take(rows)).nonzero()[0]
 
 
 def sum_by_label(labels: Ints, weights: Floats, count: int = 0) -> Floats:
@@ -91,20 +102,14 @@ def sum_by_label(labels: Ints, weights: Floats, count: int = 0) -> Floats:
     return sums
 
 
-def _sorted_stably(keys: Ints) -> tuple[Ints, Ints]:
-    """Return non-negative keys in order, and where each one came from."""
-    width, spare = int(keys.max(initial=0)).bit_length(), len(keys).bit_length()
-    if _SORTS_WIDE_KEYS_FAST and width > 16 and width + spare < 64:
-        packed = keys.astype(np.int64) << spare
-        packed |= np.arange(len(keys))
-        packed.sort()
-        return packed >> spare, packed & ((1 << spare) - 1)
-    # At 16 bits numpy sorts by radix, which is quick on every processor.
+def stable_order(keys: Ints) -> Ints:
+    """Return the order that sorts non-negative keys, and keeps that of equal ones."""
+    # At 16 bits numpy sorts by radix. Its other sorts are slow on some processors.
     order = keys.astype(np.uint16).argsort(kind="stable")
-    for shift in range(16, width, 16):
+    for shift in range(16, int(keys.max(initial=0)).bit_length(), 16):
         digits = (keys >> shift).astype(np.uint16)
         order = order.take(digits.take(order).argsort(kind="stable"))
-    return keys.take(order), order
+    return order
 
 
 def sum_by_key(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
@@ -114,9 +119,39 @@ def sum_by_key(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
         met[keys] = True
         distinct = met.nonzero()[0]
         return distinct, sum_by_label(keys, weights).take(distinct)
-    keys, order = _sorted_stably(keys)
+    keys = keys.take(order := stable_order(keys))
     firsts = run_starts(keys).nonzero()[0]
     return keys.take(firsts), np.add.reduceat(weights.take(order), firsts)
+
+
+def sum_in_rows(
+    lengths: Ints, labels: Ints, weights: Floats, count: int
+) -> tuple[Ints, Ints, Floats]:
+    """Sum the weights by label, in each of some rows that follow one another.
+
+    Return the row, the label and the sum of each pair. The rows are in order, and their
+    labels, which are below `count`, in any order.
+    """
+    rows = np.arange(len(lengths))
+    if len(labels) < _FEW_ENTRIES or weights.min() <= 0:  # SciPy drops a sum of zero
+        bits = count.bit_length()
+        keys, sums = sum_by_key((rows << bits).repeat(lengths) | labels, weights)
+        return keys >> bits, keys & ((1 << bits) - 1), sums
+    columns = labels
+    if is_wide := count > len(labels):  # SciPy would clear a cell for each label
+        places = np.empty(count, np.int32)
+        places[labels] = np.arange(len(labels), dtype=np.int32)
+        columns, count = places.take(labels), len(labels)
+    summed = _summed(csr(weights, columns, np.append(0, lengths.cumsum()), count))
+    found = labels.take(summed.indices) if is_wide else summed.indices.astype(np.intp)
+    return rows.repeat(np.diff(summed.indptr)), found, summed.data
+
+
+def _summed(matrix: Sparse) -> Sparse:
+    """Sum repeated entries. An addition does that without the sort of `sum_duplicates`."""
+    nothing = with_data(matrix, matrix.data[:0])
+    nothing.indices, nothing.indptr = matrix.indices[:0], np.zeros_like(matrix.indptr)
+    return matrix + nothing
 
 
 def renumber(labels: Ints) -> Ints:
@@ -208,10 +243,9 @@ def members(labels: Ints, count: int, precision: Any = float) -> Sparse:
     """Return the labels × nodes matrix whose product with another sums its rows."""
     indptr = np.zeros(count + 1, np.int32)
     np.bincount(labels, minlength=count).cumsum(out=indptr[1:])
-    size = len(labels)
-    order = labels.astype(np.int64) << 32 | np.arange(size)
-    order.sort()
-    return csr(np.ones(size, precision), order & 0xFFFFFFFF, indptr, size)
+    return csr(
+        np.ones(len(labels), precision), stable_order(labels), indptr, len(labels)
+    )
 
 
 def sum_columns(table: Floats, labels: Ints, count: int) -> Floats:
@@ -296,9 +330,8 @@ def between(links: Sparse, modules: Ints, count: int) -> Sparse:
 
 def to_modules(links: Sparse, modules: Ints, count: int) -> Sparse:
     """Sum each node's links by the module at their other end."""
-    same = members(np.arange(count), count, links.dtype)  # a product sums the repeats
     parts = threaded(
-        lambda rows: _towards(rows, modules, count) @ same, row_blocks_of(links)
+        lambda rows: _summed(_towards(rows, modules, count)), row_blocks_of(links)
     )
     return sparse.vstack(parts, "csr") if parts[1:] else parts[0]
 
@@ -351,16 +384,15 @@ def cut_by(modules: Ints, parts: Ints) -> Ints:
         keys -= keys.min()
     if keys.max(initial=0) < 4 * len(keys):
         return renumber(keys)
-    keys, order = _sorted_stably(keys)
-    groups = np.empty(len(keys), np.intp)
-    groups[order] = run_starts(keys).cumsum() - 1
+    groups, order = np.empty(len(keys), np.intp), stable_order(keys)
+    groups[order] = run_starts(keys.take(order)).cumsum() - 1
     return groups
 
 
 def node_lists(groups: Ints, chosen: Bools) -> list[Ints]:
     """Return the chosen nodes of each group that has any."""
     nodes = np.flatnonzero(chosen)
-    nodes = nodes[groups[nodes].argsort(kind="stable")]
+    nodes = nodes[stable_order(groups[nodes])]
     return [*np.split(nodes, np.flatnonzero(run_starts(groups[nodes])))[1:]]
 
 

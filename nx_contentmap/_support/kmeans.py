@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .arrays import Floats, Ints, components, members, rank_in_run, renumber, run_starts
+from .arrays import Floats, Ints, components, csr, rank_in_run, renumber, run_starts
 from .linear import Rows
 from .threads import threaded
 
@@ -43,8 +43,9 @@ def refine(
 ) -> Clusters:
     """Run Lloyd's iteration from these centres."""
     total, inertia = float(_squared_norms(points).sum()), np.inf
+    across = _transposed(points)
     for _ in range(steps):
-        labels = nearest(points, centres)
+        labels = _nearest(across, centres)
         sizes = np.bincount(labels, minlength=len(centres))
         centres = np.where(
             sizes[:, None], centres_of(points, labels, len(sizes)), centres
@@ -158,23 +159,33 @@ def by_joining(points: Floats, count: int, rng: np.random.Generator) -> Clusters
 
 def centres_of(points: Rows, labels: Ints, count: int) -> Floats:
     """Return each cluster's mean, or zeros if it is empty."""
+    sizes = np.bincount(labels, minlength=count).reshape(count, 1)
     if count * len(labels) <= _FEW_CELLS and not sparse.issparse(points):
         sums = (labels == np.arange(count)[:, None]).astype(points.dtype) @ points
     else:
-        sums = _dense(members(labels, count, points.dtype) @ points)
-    sums /= np.maximum(np.bincount(labels, minlength=count), 1)[:, None]
+        ones, size = np.ones(len(labels), points.dtype), len(labels)
+        sums = _dense(csr(ones, labels, np.arange(size + 1), count).T @ points)
+    sums /= np.maximum(sizes, 1)
     return sums
 
 
 def nearest(points: Rows, centres: Floats) -> Ints:
     """Return the nearest centre of each row."""
-    labels = np.empty(points.shape[0], np.intp)
-    halves, step = _squared_norms(centres) / 2, max(_CELLS // len(centres), 1)
+    return _nearest(points.T, centres)
+
+
+def _nearest(across: Any, centres: Floats) -> Ints:
+    """The same for the columns of `across`."""
+    labels, count = np.empty(across.shape[1], np.intp), len(centres)
+    halves, step = _squared_norms(centres)[:, None] / 2, max(_CELLS // count, 1)
+    to_last = np.arange(count, dtype=np.min_scalar_type(count))[::-1, None]
 
     def label(start: int) -> None:
-        scores = points[start : start + step] @ centres.T
+        scores = centres @ across[:, start : start + step]
         scores -= halves
-        labels[start : start + step] = scores.argmax(axis=1)
+        # Over few centres, `argmax` takes several times as long as these passes.
+        firsts = ((scores == scores.max(axis=0)) * to_last).max(axis=0)
+        labels[start : start + step] = count - 1 - firsts
 
     threaded(label, range(0, len(labels), step))
     return labels
@@ -190,9 +201,7 @@ def _seed(points: Rows, count: int, rng: np.random.Generator) -> Floats:
     norms, tries = _squared_norms(points), 2 + int(np.log(count))
     chosen, least = [], np.full(points.shape[0], np.inf, norms.dtype)
     picks = rng.integers(points.shape[0], size=1)
-    across = points.T
-    if not sparse.issparse(points) and points.shape[1] <= _NARROW:
-        across = np.ascontiguousarray(across)
+    across = _transposed(points)
     for draws in rng.random((count, tries)):
         table = -2 * _dense(points[picks]) @ across
         table += norms
@@ -204,6 +213,11 @@ def _seed(points: Rows, count: int, rng: np.random.Generator) -> Floats:
         odds = least.cumsum(dtype=float)
         picks = odds.searchsorted(draws * odds[-1])
     return _dense(points[np.array(chosen)])
+
+
+def _transposed(points: Rows) -> Any:
+    is_narrow = not sparse.issparse(points) and points.shape[1] <= _NARROW
+    return np.ascontiguousarray(points.T) if is_narrow else points.T
 
 
 def _squared_norms(points: Any) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from .arrays import (
     Bools,
     Floats,
+    Ints,
     Sparse,
     ratio,
     row_sums,
@@ -38,8 +39,9 @@ class Projection(NamedTuple):
 
     def points(self) -> Floats:
         points = product(self.rows, self.axes)
-        present = self.present[:, None]
-        return np.subtract(points, self.mean @ self.axes, out=points, where=present)
+        points -= self.mean @ self.axes
+        points[~self.present] = 0
+        return points
 
     def along(self, directions: Floats) -> "Projection":
         """Return the projection on combinations of these axes."""
@@ -93,6 +95,13 @@ def unit_rows(points: Floats) -> Floats:
 def unit_sparse_rows(rows: Sparse) -> Sparse:
     lengths = np.sqrt(row_sums(with_data(rows, rows.data**2)))
     return scale_rows(rows, ratio(1, lengths).astype(rows.dtype))
+
+
+def row_products(rows: Rows, first: Ints, second: Ints) -> Floats:
+    """Return the dot product of each pair of rows."""
+    if isinstance(rows, np.ndarray):
+        return np.einsum("ij,ij->i", rows.take(first, 0), rows.take(second, 0))
+    return row_sums(rows[first] * rows[second])
 
 
 def normalised(links: Sparse) -> Sparse:

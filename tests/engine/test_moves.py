@@ -14,7 +14,6 @@ from nx_contentmap._engine.table import MassTable
 from nx_contentmap._objectives.codelength import codelength
 from nx_contentmap._objectives.network import Parents
 from nx_contentmap._objectives.objective import RegularizedObjective
-from nx_contentmap._support import arrays
 from nx_contentmap._support.arrays import plogp, sum_by_key
 
 from ..helpers import (
@@ -127,9 +126,7 @@ def test_the_mass_table_agrees_with_a_dense_array(seed):
 
 
 @pytest.mark.parametrize("largest", [5, 1000, 2**20, 2**40, 2**62])
-@pytest.mark.parametrize("packed", [False, True])
-def test_sums_by_key_at_every_key_width(largest, packed, monkeypatch):
-    monkeypatch.setattr(arrays, "_SORTS_WIDE_KEYS_FAST", packed)
+def test_sums_by_key_at_every_key_width(largest):
     rng = np.random.default_rng(0)
     keys, weights = rng.choice(rng.integers(largest, size=40), 100), rng.random(100)
     distinct, sums = sum_by_key(keys, weights)

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._engine.moves import least_per_row
 from ..._engine.partition import Partition
 from ..._objectives.codelength import TOLERANCE, module_bits
 from ..._objectives.network import EXIT, FLOW
 from ..._support.arrays import (
     Floats,
     Ints,
+    least_per_row,
     rank_in_run,
     renumber,
     sum_by_key,
