@@ -37,15 +37,18 @@ def fit_concentration(
         held = np.flatnonzero(counts)
         cells, totals = counts.take(held), counts.sum(axis=1, dtype=float)
         columns = held % counts.shape[1]
-    cells, cell_shares = cells.astype(np.float32, copy=False), cell_shares.take(columns)
+    # In small modules most counts are 1, and take log α plus the log of their share.
+    others, each = np.flatnonzero(cells != 1), cell_shares.take(columns)
+    cells, cell_shares = cells.take(others).astype(np.float32), each.take(others)
+    ones = len(each) - len(others)
+    of_ones = np.log(each).sum(dtype=float) - np.log(cell_shares).sum(dtype=float)
 
     @cache
     def nats(position: int) -> float:
         alpha = _CONCENTRATIONS[position]
-        values = quick_log_rising_factorial(np.float32(alpha) * cell_shares, cells).sum(
-            dtype=float
-        )
-        return float(log_rising_factorial(alpha, totals).sum() - values)
+        values = quick_log_rising_factorial(np.float32(alpha) * cell_shares, cells)
+        saved = values.sum(dtype=float) + ones * np.log(alpha) + of_ones
+        return float(log_rising_factorial(alpha, totals).sum() - saved)
 
     # The code length has one valley, so walk down into it.
     last = len(_CONCENTRATIONS) - 1

@@ -15,6 +15,7 @@ from .._support.arrays import (
     entry_rows,
     keep_entries,
     label_count,
+    node_lists,
     pooled,
     ratio,
     row_sums,
@@ -125,60 +126,77 @@ class MultinomialModel(AttributeModel):
 
     def scores(self, modules: Ints, count: int) -> Floats:
         """Return the log likelihood of a node's values among each module's others."""
-        counts, sums = self.counts, pooled(self.counts, modules, count)
-        alpha = fit_concentration(sums, self.shares).alpha
-        priors = (alpha * self.shares).astype(np.float32)
-        seen, totals = sums.T.toarray(order="C"), row_sums(sums) + alpha
+        sums, alpha, priors = self._fitted(modules, count)
+        seen, totals = sums.T.toarray(order="C"), row_sums(sums)
         # As ratios to the priors, since single precision would lose the differences.
-        table = product(counts, np.log1p(seen / priors[:, None]))
+        table = product(self.counts, _nats(seen, 0, priors[:, None]))
         table -= np.outer(
-            self.lengths.astype("f4"), np.log(totals / alpha).astype("f4")
+            self.lengths.astype("f4"), np.log1p(totals / alpha).astype("f4")
         )
 
-        cells = modules.astype(np.int32).repeat(np.diff(counts.indptr))
-        cells += counts.indices * np.int32(count)
-        others = seen.ravel()[cells]  # `take` would widen all the indices at once
-        del cells
-        others -= counts.data
-        np.maximum(others, 0, out=others)
-        others /= priors[counts.indices]
-        others += 1
-        np.log(others, out=others)
-        others *= counts.data
-        own = row_sums(with_data(counts, others))
-        own -= self.lengths * np.log(
-            np.maximum((totals[modules] - self.lengths) / alpha, 1)
+        cells = modules.astype(np.int32).repeat(np.diff(self.counts.indptr))
+        cells += self.counts.indices * np.int32(count)
+        if self._is_binary:
+            own = _looked_up(self.counts, cells, _nats(seen, 1, priors[:, None]))
+        else:
+            own = _without_own(self.counts, seen.ravel()[cells], priors)
+        others = np.maximum(totals[modules] - self.lengths, 0)
+        table[np.arange(len(modules)), modules] = own - self.lengths * np.log1p(
+            others / alpha
         )
-        table[np.arange(len(modules)), modules] = own
         return table
 
     def pair_scores(self, modules: Ints, nodes: Ints, targets: Ints) -> Floats:
-        sums = pooled(self.counts, modules, label_count(modules))
-        alpha = fit_concentration(sums, self.shares).alpha
-        priors, nats = (alpha * self.shares).astype(np.float32), np.zeros(len(nodes))
+        sums, alpha, priors = self._fitted(modules, label_count(modules))
+        # A few modules' counts at a time are spread out, to be looked up directly.
         step = min(max(_CELLS // max(self.width, 1), 1), sums.shape[0])
-        is_own = modules[nodes] == targets
-        keys = 2 * (targets // step) + is_own
-        order = keys.astype(np.min_scalar_type(keys.max(initial=0))).argsort(
-            kind="stable"
-        )
-        table = np.zeros(step * self.width, np.float32)
-        for pairs in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
-            if not len(pairs):
-                continue
-            # A few modules' counts at a time are spread out, to be looked up directly.
-            first = targets[pairs[0]] // step * step
-            some, rows = sums[first : first + step], self.counts[nodes[pairs]]
-            filled = entry_rows(some) * self.width + some.indices
-            starts = ((targets[pairs] - first) * self.width).astype(np.int32)
-            cells = starts.repeat(np.diff(rows.indptr)) + rows.indices
-            if is_own[pairs[0]]:  # a node's own values are taken out first
-                table[filled] = some.data
-                seen = np.maximum(table[cells] - rows.data, 0) / priors[rows.indices]
-                nats[pairs] = row_sums(with_data(rows, rows.data * np.log(1 + seen)))
+        starts = (np.arange(sums.shape[0]) % step * self.width).astype(np.int32)
+        table, nats = np.zeros(step * self.width, np.float32), np.zeros(len(nodes))
+        is_own, sizes = modules[nodes] == targets, np.diff(sums.indptr)
+        for pairs in node_lists(2 * (targets // step) + is_own, np.ones_like(is_own)):
+            first, own = targets[pairs[0]] // step * step, int(is_own[pairs[0]])
+            some, rows = slice(first, first + step), self.counts[nodes[pairs]]
+            span = slice(sums.indptr[first], sums.indptr[first] + sizes[some].sum())
+            seen, values = sums.data[span], sums.indices[span].astype(np.intp)
+            filled = starts[some].repeat(sizes[some]) + values
+            cells = starts[targets[pairs]].repeat(np.diff(rows.indptr))
+            cells += rows.indices
+            if own and not self._is_binary:
+                table[filled] = seen
+                nats[pairs] = _without_own(rows, table[cells], priors)
             else:
-                table[filled] = np.log(1 + some.data / priors[some.indices])
-                nats[pairs] = csr(rows.data, cells, rows.indptr, len(table)) @ table
+                table[filled] = _nats(seen, own, priors.take(values))
+                nats[pairs] = _looked_up(rows, cells, table)
             table[filled] = 0
         totals = row_sums(sums)[targets] - is_own * self.lengths[nodes]
         return nats - self.lengths[nodes] * np.log1p(np.maximum(totals, 0) / alpha)
+
+    def _fitted(self, modules: Ints, count: int) -> tuple[Sparse, float, Floats]:
+        """Return each module's counts, α, and the count that α adds to each value."""
+        sums = pooled(self.counts, modules, count)
+        alpha = fit_concentration(sums, self.shares).alpha
+        return sums, alpha, (alpha * self.shares).astype(np.float32)
+
+    @cached_property
+    def _is_binary(self) -> bool:
+        """Whether leaving a node out lowers each of its values' counts by 1."""
+        return bool((self.counts.data == 1).all())
+
+
+def _nats(seen: Floats, left_out: Floats | int, priors: Floats) -> Floats:
+    """Return the log of how much likelier values are, once so many have been seen."""
+    odds = np.maximum(seen - left_out, 0)
+    odds /= priors
+    odds += 1
+    return np.log(odds, out=odds)
+
+
+def _looked_up(rows: Sparse, cells: Ints, table: Floats) -> Floats:
+    """Sum each row's entries, each times its cell of the table."""
+    return csr(rows.data, cells, rows.indptr, table.size) @ table.ravel()
+
+
+def _without_own(rows: Sparse, seen: Floats, priors: Floats) -> Floats:
+    """Return each row's nats, from its module's count for each of its entries."""
+    nats = _nats(seen, rows.data, priors[rows.indices])
+    return row_sums(with_data(rows, np.multiply(nats, rows.data, out=nats)))

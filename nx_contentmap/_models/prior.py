@@ -27,7 +27,8 @@ def calibrated(scores: Floats, by_links: Floats) -> Floats:
         The probability of each module, going by the node's links alone.
     """
     some = some_of(np.arange(len(scores)), _CELLS // scores.shape[1])
-    sample, target = scores[some], by_links[some]
+    # numpy is slow along short rows, so the columns lie together.
+    sample, target = (each.T.take(some, axis=1).T for each in (scores, by_links))
     fits = [
         np.log(np.einsum("ij,ij->i", softmax(factor * sample), target) + 1e-30).sum()
         for factor in _FACTORS

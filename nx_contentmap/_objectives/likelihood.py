@@ -158,12 +158,12 @@ class JointLikelihood:
 
         A score is 0 for values that are as common there as in the whole graph.
         """
-        table = np.zeros((len(nodes), candidates.shape[1]), np.float32)
-        rows, places = np.nonzero(candidates[nodes] >= 0)
-        pairs = nodes[rows], candidates[nodes[rows], places]
+        wanted = candidates.T.take(nodes, axis=1)
+        table, cells = np.zeros(wanted.shape, np.float32), np.flatnonzero(wanted >= 0)
+        pairs = np.tile(nodes, len(wanted)).take(cells), wanted.take(cells)
         for field in self.fields:
-            table[rows, places] += field.weight * field.pair_scores(modules, *pairs)
-        return table
+            table.ravel()[cells] += field.weight * field.pair_scores(modules, *pairs)
+        return table.T
 
     def link_scores(self, modules: Ints, count: int) -> Callable[[Floats], Floats]:
         """Return `Layer.scores`, summed over the kinds of link."""

@@ -27,6 +27,7 @@ from .._support.arrays import (
     ratio,
     renumber,
     row_sums,
+    stable_order,
     sum_by_label,
     to_modules,
     with_data,
@@ -120,12 +121,9 @@ def _among_near(model: Model, modules: Ints, inside: _Inside) -> Posterior:
     parents, degrees = inside.parents, inside.degrees
     heard = to_modules(inside.links, modules, len(sizes))
     is_linked = np.diff(graph.links.indptr) > 0
-    candidates = _candidates(
+    candidates, weights = _candidates(
         heard, modules, parents, likelihood.has_content | is_linked
     )
-    rows, weights = entry_rows(heard), np.zeros(candidates.shape)
-    entries, places = np.nonzero(candidates[rows] == heard.indices[:, None])
-    weights[rows[entries], places] = heard.data[entries]
 
     totals = sum_by_label(parents, degrees)
     parts = ratio(degrees, totals[parents])
@@ -136,7 +134,8 @@ def _among_near(model: Model, modules: Ints, inside: _Inside) -> Posterior:
     excess = ratio(at_home - chance @ totals, (1 - chance) @ totals)
     fit = BlockFit(chance + excess * (1 - chance), chance)
     within, between = (rate[parents, None] for rate in fit.densities())
-    others = volumes[candidates] - parts[:, None] * (candidates == modules[:, None])
+    others = volumes[candidates]
+    others[:, 0] -= parts
     scores = np.log(within / between) * weights
     scores -= (within - between) * degrees[:, None] * others
     scores *= inside.observations[:, None]
@@ -164,32 +163,56 @@ def _among_near(model: Model, modules: Ints, inside: _Inside) -> Posterior:
 
 def _candidates(
     heard: Sparse, modules: Ints, parents: Ints, is_observed: Bools
-) -> Ints:
-    """Return the modules that a node has most weight to, or else the largest ones."""
-    heard, sizes = keep_entries(heard, heard.data > 0), np.bincount(modules)
-    rows = entry_rows(heard)
-    others = np.flatnonzero(heard.indices != modules[rows])
-    others = others[np.lexsort((-heard.data[others], rows[others]))]
+) -> tuple[Ints, Floats]:
+    """Return the modules that a node has most weight to, or else the largest ones.
+
+    Return those weights too. The columns lie together: numpy is slow along short rows.
+    """
+    rows, sizes = entry_rows(heard), np.bincount(modules)
+    drawing, is_own = heard.data > 0, heard.indices == modules.take(rows)
+    others = np.flatnonzero(drawing & ~is_own)
+    others = others[_heaviest_first(rows[others], heard.data[others])]
     places = 1 + rank_in_run(rows[others])
     others, places = others[places < _CANDIDATES], places[places < _CANDIDATES]
-    candidates = np.full((len(modules), _CANDIDATES), -1)
+    candidates = np.full((len(modules), _CANDIDATES), -1, order="F")
     candidates[:, 0], candidates[rows[others], places] = modules, heard.indices[others]
+    weights = np.zeros(candidates.shape, order="F")
+    weights[rows[is_own], 0] = heard.data[is_own]
+    weights[rows[others], places] = heard.data[others]
 
-    homes = per_group(parents, modules)
-    order = np.lexsort((-sizes, homes))
-    ranks = rank_in_run(homes[order])
-    largest = np.full((label_count(parents), _CANDIDATES), -1)
-    order, ranks = order[ranks < _CANDIDATES], ranks[ranks < _CANDIDATES]
-    largest[homes[order], ranks] = order
     # A lone node with neither links nor values has no reason to join any.
-    is_linked = np.diff(heard.indptr) > 0
     may_join = is_observed | (sizes[modules] > 1)
     nodes = np.flatnonzero((candidates[:, 1] < 0) & may_join)
-    offered = largest[parents[nodes]]
-    is_past_own = (offered == modules[nodes, None]).cumsum(axis=1)[:, :-1] > 0
-    candidates[nodes, 1:] = np.where(is_past_own, offered[:, 1:], offered[:, :-1])
-    candidates[nodes[is_linked[nodes]], 2:] = -1  # one rival shows how sure it is
-    return candidates
+    offered = _largest_others(sizes, per_group(parents, modules))
+    candidates[nodes, 1] = offered[modules[nodes], 0]  # one shows how sure it is
+    nodes = nodes[np.bincount(rows, drawing, len(modules))[nodes] == 0]
+    candidates[nodes, 1:] = offered[modules[nodes]]
+    repelled = np.flatnonzero(~drawing)
+    entries, places = np.nonzero(
+        candidates[rows[repelled]] == heard.indices[repelled, None]
+    )
+    weights[rows[repelled[entries]], places] = heard.data[repelled[entries]]
+    return candidates, weights
+
+
+def _heaviest_first(rows: Ints, weights: Floats) -> Ints:
+    """Return the order of rising rows, and within those of falling positive weights."""
+    # Positive numbers sort as their bits do.
+    bits = weights.astype(np.float32).view(np.int32)
+    order = stable_order(bits.max(initial=0) - bits)
+    return order[stable_order(rows[order])]
+
+
+def _largest_others(sizes: Ints, homes: Ints) -> Ints:
+    """Return the largest other modules in each module's parent, or −1."""
+    order = np.lexsort((-sizes, homes))
+    ranks = rank_in_run(homes[order])
+    largest = np.full((label_count(homes), _CANDIDATES), -1)
+    order, ranks = order[ranks < _CANDIDATES], ranks[ranks < _CANDIDATES]
+    largest[homes[order], ranks] = order
+    offered = largest[homes]
+    is_past_own = (offered == np.arange(len(homes))[:, None]).cumsum(axis=1)[:, :-1] > 0
+    return np.where(is_past_own, offered[:, 1:], offered[:, :-1])
 
 
 def likeliest(

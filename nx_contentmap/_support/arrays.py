@@ -5,8 +5,10 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from copy import copy
 from decimal import Decimal
+from functools import reduce
 from itertools import count as counter
 from numbers import Real
+from operator import iadd
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -24,6 +26,7 @@ Sparse: TypeAlias = sparse.csr_array
 _BLOCK = 1 << 17  # links at a time; arrays as long as all links are slow to allocate
 _THREADED = 100_000  # entries; fewer are not worth handing to another thread
 _FEW_ENTRIES = 2000  # among fewer, sorting is quicker than setting up a sparse matrix
+_MOST_CELLS = 1 << 21  # of a table; a larger one would leave the cache
 _NUMBERS = (Real, Decimal, np.bool_)
 
 
@@ -148,7 +151,7 @@ def sum_in_rows(
 
 
 def _summed(matrix: Sparse) -> Sparse:
-    """Sum repeated entries. An addition does that without the sort of `sum_duplicates`."""
+    """Sum repeated entries. Unlike `sum_duplicates`, an addition does not sort."""
     nothing = with_data(matrix, matrix.data[:0])
     nothing.indices, nothing.indptr = matrix.indices[:0], np.zeros_like(matrix.indptr)
     return matrix + nothing
@@ -310,12 +313,33 @@ def is_inside(links: Sparse, modules: Ints) -> Bools:
 
 def pooled(rows: Sparse, modules: Ints, count: int) -> Sparse:
     """Sum the rows by module, in their own precision."""
+    if 0 < count * rows.shape[1] <= min(2 * rows.nnz, _MOST_CELLS):
+        return _pooled_in_a_table(rows, modules, count)
     belonging = members(modules, count, rows.dtype)
     if rows.nnz < 10 * _THREADED or (threads := thread_count()) == 1:
         return belonging @ rows
     work = np.bincount(modules, np.diff(rows.indptr), count)
     some = blocks(work, rows.nnz / threads + 1)
     return sparse.vstack(threaded(lambda part: belonging[part] @ rows, some), "csr")
+
+
+def _pooled_in_a_table(rows: Sparse, modules: Ints, count: int) -> Sparse:
+    """The same in one pass, for a table that is not much larger than the rows."""
+    width, lengths = rows.shape[1], np.diff(rows.indptr)
+    starts = (modules * np.intp(width)).astype(np.int32)
+
+    def table(block: slice) -> Floats:
+        span = slice(rows.indptr[block.start], rows.indptr[block.stop])
+        cells = starts[block].repeat(lengths[block])
+        cells += rows.indices[span]
+        return csr(rows.data[span], cells, [0, len(cells)], count * width).toarray()[0]
+
+    some = blocks(lengths, max(_BLOCK, 8 * count * width))
+    sums = reduce(iadd, threaded(table, some))
+    held = (sums != 0).nonzero()[0]
+    indptr = held.searchsorted(np.arange(count + 1) * width)
+    columns = held - (np.arange(count) * width).repeat(np.diff(indptr))
+    return csr(sums.take(held), columns, indptr, width)
 
 
 def between(links: Sparse, modules: Ints, count: int) -> Sparse:

@@ -116,18 +116,10 @@ def ward_within(centres: Floats, sizes: Ints, homes: Ints) -> Joins:
         starts = np.flatnonzero(run_starts(firsts // (_WARD_BLOCK // 4)))
         for start, stop in zip(starts, [*starts[1:], len(names)], strict=True):
             own = names[start:stop]
-            table = squared_distances(centres[own], centres[own])
-            # Pairs of equal cost would all wait for the first of them.
-            table = (table + table.T) / 2 + np.float32(1e-6) * np.log1p(
-                np.bitwise_xor.outer(own, own), dtype="f4"
-            )
-            table /= np.add.outer(1 / weights[own], 1 / weights[own])
-            table[homes[own, None] != homes[own]] = np.inf
-            np.fill_diagonal(table, np.inf)
-            partners[start:stop], least[start:stop] = (
-                start + table.argmin(axis=1),
-                table.min(axis=1),
-            )
+            table = _ward_costs(centres[own], weights[own], own, homes[own])
+            nearest = table.argmin(axis=1)
+            partners[start:stop] = start + nearest
+            least[start:stop] = table[np.arange(len(own)), nearest]
         places = np.arange(len(names))
         places = places[
             (partners[partners] == places) & (places < partners) & (least < np.inf)
@@ -143,6 +135,22 @@ def ward_within(centres: Floats, sizes: Ints, homes: Ints) -> Joins:
         names = np.delete(names, partners[places])
     order = np.concatenate(costs).argsort(kind="stable")
     return Joins(len(sizes), np.hstack(pairs)[:, order], np.concatenate(costs)[order])
+
+
+def _ward_costs(centres: Floats, weights: Floats, names: Ints, homes: Ints) -> Floats:
+    """Return a symmetric table, which is infinite where clusters may not be joined."""
+    norms = _squared_norms(centres)
+    table = np.add.outer(norms, norms)
+    table -= 2 * (centres @ centres.T)
+    np.maximum(table, 0, out=table)
+    # Pairs of equal cost would all wait for the first of them.
+    differences = np.bitwise_xor.outer(*[names.astype(np.int32)] * 2)
+    table += np.float32(1e-6) * np.log(differences + 1, dtype=np.float32)
+    table /= np.add.outer(1 / weights, 1 / weights)
+    if homes[0] != homes[-1]:
+        table[homes[:, None] != homes] = np.inf
+    np.fill_diagonal(table, np.inf)
+    return table
 
 
 def by_joining(points: Floats, count: int, rng: np.random.Generator) -> Clusters:
