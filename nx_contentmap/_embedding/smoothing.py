@@ -10,6 +10,7 @@ from .._support.threads import by_rows
 from .spectrum import mixing_steps
 
 FLAT = 3  # in so few dimensions, the distance from the centre tells groups apart too
+_LEFT = 0.075  # of the way to the final points; going on changes no score
 
 
 class Smoother:
@@ -25,18 +26,20 @@ class Smoother:
     def __call__(self, own: Floats, restart: float) -> Floats:
         """At each step, a node adds the part `restart` of its own point again."""
         # Made for each call, since keeping it would take more memory than the links do.
-        steps = Banded.of(self._links).scaled(self._scales)
-        points, own = own.copy(), own * np.float32(restart)
+        steps = Banded.of(self._links, self._scales)
+        points = own
 
         def finish(moved: Floats, kept: Floats, loops: Floats, own: Floats) -> None:
-            moved += np.multiply(kept, loops, out=kept)
-            moved += own
+            moved += kept * loops
+            moved += own * np.float32(restart)
             if moved.shape[1] > FLAT:
                 unit_rows(moved)
             else:
                 moved /= np.float32(1 + restart)
 
-        for _ in range(self._count):
+        # Each step divides what is left to do by 1 + restart, or more.
+        needed = np.log(_LEFT) / -np.log1p(max(restart, 1e-9))
+        for _ in range(min(self._count, int(np.ceil(needed)))):
             tick()
             by_rows(finish, moved := steps @ points, points, self._loops, own)
             points = moved

@@ -61,7 +61,7 @@ def link_spectrum(links: Sparse, rank: int = DIMENSIONS) -> Spectrum:
         strength = row_sums(abs(links))
     usual = strength.sum() / max(np.count_nonzero(strength), 1)
     scales = ratio(strength > 0, np.sqrt(strength + usual / 2))
-    matrix = Banded.of(links).scaled(scales)
+    matrix = Banded.of(links, scales)
     signs = np.array([strength + net, strength - net]) / 2
     chance = ratio(signs * scales, np.sqrt(signs.sum(axis=1))[:, None]).astype("f4")
     against = np.ascontiguousarray(chance.T * np.array([1, -1], np.float32))

@@ -70,7 +70,9 @@ class Problem:
         directed = self.arcs is not None
         weights = self.arcs if directed else self.network.links
         layers = [layer for kind in self.kinds for layer in kind.layers()]
-        links = JointLikelihood(LinkStatistics(layers or [Layer.of(weights, directed)]))
+        flows = None if layers or directed else weights
+        graph = LinkStatistics(layers or [Layer.of(weights, directed)], flows)
+        links = JointLikelihood(graph)
         likelihood = links.with_fields(list(map(field_of, self.attributes)))
         return (
             likelihood if self.batches is None else likelihood.in_batches(self.batches)

@@ -41,25 +41,29 @@ class Layer:
     directed: bool
     sign: int = 1
     scale: float = 1.0  # of its weights, when the kinds are summed
+    is_discounted: bool = False  # whether `of` has done more to them than scale them
 
     @classmethod
     def of(cls, weights: Sparse, directed: bool, sign: int = 1) -> "Layer":
         weights = without_loops(weights)
         amounts = weights.data / weights.data.max(initial=1e-300)
-        others = max(weights.shape[0] - 1, 1)
+        others, is_discounted = max(weights.shape[0] - 1, 1), True
         if 2 * weights.nnz > (pairs := others * (others + 1)):
             # What most pairs have, as in a matrix of similarities, tells none apart.
             usual = np.sort(amounts)[-(pairs // 2)]
             amounts = np.maximum(amounts - usual, TRACE * amounts)
         else:
             # Nor does a link to a node that nearly all others are linked to.
-            sent, received = np.diff(weights.indptr), np.bincount(weights.indices)
-            if 2 * max(sent.max(initial=0), received.max(initial=0)) > others:
+            sent = np.diff(weights.indptr)
+            received = np.bincount(weights.indices) if directed else sent
+            most = max(sent.max(initial=0), received.max(initial=0))
+            if is_discounted := bool(2 * most > others):
                 kept = np.clip(2 - 2 * sent / others, TRACE, 1).repeat(sent)
                 kept *= np.clip(2 - 2 * received / others, TRACE, 1)[weights.indices]
                 # What a link has above the usual weight still does.
                 amounts -= (1 - kept) * np.minimum(amounts, np.median(amounts))
-        return cls(with_data(weights, _around_one(amounts)), directed, sign)
+        weights = with_data(weights, _around_one(amounts))
+        return cls(weights, directed, sign, is_discounted=is_discounted)
 
     @cached_property
     def link_count(self) -> float:

@@ -13,7 +13,7 @@ from .._support.caching import cached_property
 from .._support.linear import DIMENSIONS, principal_axes, unit_rows
 from .layer import Layer, real_count
 from .network import Network
-from .planted import BlockFit, planted_network
+from .planted import BlockFit, planted_network, planted_on
 
 # Both are small beside a point's length of 1. A pair of nodes off the main graph gets
 # less, and so little of its own point does a node add again at each step of smoothing.
@@ -23,6 +23,9 @@ _SLIGHT = 0.03
 @dataclass(frozen=True, eq=False)
 class LinkStatistics:
     layers: Sequence[Layer]  # the first is positive
+    flows: Sparse | None = (
+        None  # the walker's links, if the only layer was made of them
+    )
 
     @property
     def is_plain(self) -> bool:
@@ -70,6 +73,13 @@ class LinkStatistics:
 
     @cached_property
     def planted(self) -> Network:
+        return self.new_planted()
+
+    def new_planted(self) -> Network:
+        """Return `planted` without keeping it, and if possible without a copy."""
+        flows, is_same = self.flows, not self.layers[0].is_discounted
+        if flows is not None and is_same and abs(flows.data.sum() - 2) < 1e-9:
+            return planted_on(flows)
         return planted_network(self.signed)
 
     @cached_property

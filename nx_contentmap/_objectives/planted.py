@@ -63,13 +63,18 @@ def planted_network(links: Sparse) -> Network:
     """Return the network of these symmetric links, which have no loops."""
     amounts = links.data.astype(float)
     amounts *= 2 / (amounts[amounts > 0].sum() or -amounts.sum() or 1)
-    links = with_data(links, amounts)
+    return planted_on(with_data(links, amounts) + self_links(links.shape[0]))
+
+
+def planted_on(links: Sparse) -> Network:
+    """The same for the links of a `Network`, of which the positive ones sum to 2."""
     net = drawn = row_sums(links) / 2
-    if amounts.min(initial=0) < 0:
-        drawn = row_sums(with_data(links, np.maximum(amounts, 0))) / 2
+    if links.data.min(initial=0) < 0:
+        drawn = row_sums(with_data(links, np.maximum(links.data, 0))) / 2
     repelled = ratio(drawn - net, (drawn - net).sum() ** 0.5)
     rates = np.array([drawn, net, repelled])
-    return Network(links + self_links(len(net)), rates, planted=usual_fit(2).prices())
+    rates[:, np.diff(links.indptr) == 1] = 0  # a self link is no weight
+    return Network(links, rates, planted=usual_fit(2).prices())
 
 
 def usual_fit(count: int) -> BlockFit:

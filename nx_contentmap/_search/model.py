@@ -78,7 +78,7 @@ class ContentPoints:
         restart = self.likelihood.weight * _RESTART
         return self.smooth(self.own, restart) if self.own.size else graph.points
 
-    @cached_property
+    @property
     def lightly_smoothed(self) -> Floats:
         return self.smooth(self.own, self.likelihood.weight)
 

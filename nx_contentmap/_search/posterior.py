@@ -26,6 +26,7 @@ from .._support.arrays import (
     rank_in_run,
     ratio,
     renumber,
+    row_entries,
     row_sums,
     stable_order,
     sum_by_label,
@@ -42,6 +43,7 @@ _CANDIDATES = 5  # modules for each node, its own included
 _MESSAGES = 100  # a node; with more links or modules they cost much, and change little
 _CERTAIN = 8  # nats; where the links lead by so much, the values are not looked up
 _ROUNDS = 15  # of moves; each is followed by a new fit
+_TURNS = 0.9  # of the nodes may move in a round
 _SETTLED = 0.01  # of the nodes; once fewer had a far likelier module, hardly any has
 
 
@@ -234,8 +236,10 @@ def likeliest(
         best = beliefs.argmax(axis=1)
         lead = beliefs[nodes, best] / (beliefs[:, 0] + 1e-30) / odds
         # If all moved at once, nodes that belong together would swap places for ever.
-        takes_turn = rng.random(len(nodes)) < (0.7 if turn else 1)
+        takes_turn = rng.random(len(nodes)) < (_TURNS if turn else 1)
         moved = np.where((lead > 1) & takes_turn, candidates[nodes, best], modules)
+        waiting = _lesser_of_clashes(links, modules, moved, lead)
+        moved[waiting] = modules[waiting]
         if constraints.count:  # no module may be emptied
             is_left = np.bincount(moved, minlength=label_count(modules)) == 0
             moved = np.where(is_left[modules], modules, moved)
@@ -252,3 +256,14 @@ def likeliest(
         ):
             break
     return modules
+
+
+def _lesser_of_clashes(links: Sparse, before: Ints, after: Ints, lead: Floats) -> Ints:
+    """Where a node would join a neighbour that is leaving, return the less sure one."""
+    movers = np.flatnonzero(before != after)
+    entries, degrees = row_entries(links.indptr, movers)
+    joining, joined = movers.repeat(degrees), links.indices[entries]
+    clash = (after[joining] == before[joined]) & (after[joined] != before[joined])
+    ends = joining[clash], joined[clash]
+    first, second = np.minimum(*ends), np.maximum(*ends)  # alike from either end
+    return np.where(lead[first] < lead[second], first, second)

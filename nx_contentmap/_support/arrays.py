@@ -101,8 +101,7 @@ def all_least(rows: Ints, values: Floats | Ints, count: int) -> Ints:
 
 def sum_by_label(labels: Ints, weights: Floats, count: int = 0) -> Floats:
     """Return `np.bincount` with weights, whose result numpy types as integers."""
-    sums: Any = np.bincount(labels, weights, count)
-    return sums
+    return np.bincount(labels, weights, count).astype(float, copy=False)
 
 
 def stable_order(keys: Ints) -> Ints:
@@ -184,11 +183,26 @@ def with_data(matrix: Sparse, data: Floats) -> Sparse:
 
 def keep_entries(matrix: Sparse, keep: Bools) -> Sparse:
     """Return the matrix with only the marked entries."""
-    kept: Any = keep.nonzero()[0]
-    indptr = kept.searchsorted(matrix.indptr)
-    if len(kept) > 100 * _BLOCK:  # positions are quicker, but the marks are smaller
-        kept = keep
-    return csr(matrix.data[kept], matrix.indices[kept], indptr, matrix.shape[1])
+    if matrix.nnz < 10 * _BLOCK:
+        kept = keep.nonzero()[0]
+        parts = matrix.data.take(kept), matrix.indices.take(kept)
+        return csr(*parts, kept.searchsorted(matrix.indptr), matrix.shape[1])
+    # A block at a time, since all the positions would take as much room as the result.
+    indptr, some = matrix.indptr.copy(), blocks(np.diff(matrix.indptr), _BLOCK)
+    spans = [slice(indptr[block.start], indptr[block.stop]) for block in some]
+    starts = np.cumsum([0, *(np.count_nonzero(keep[span]) for span in spans)])
+    data, indices = np.empty(starts[-1], matrix.dtype), np.empty(starts[-1], np.int32)
+
+    def fill(part: int) -> None:
+        span, rows, room = spans[part], some[part], slice(*starts[part : part + 2])
+        kept = keep[span].nonzero()[0]
+        data[room] = matrix.data[span].take(kept)
+        indices[room] = matrix.indices[span].take(kept)
+        indptr[rows] = room.start + kept.searchsorted(matrix.indptr[rows] - span.start)
+
+    threaded(fill, range(len(some)))
+    indptr[-1] = starts[-1]
+    return csr(data, indices, indptr, matrix.shape[1])
 
 
 def used_columns(rows: Sparse) -> tuple[Sparse, Ints]:
@@ -282,9 +296,15 @@ def blocks(work: Any, limit: float) -> list[slice]:
     return [slice(start, stop) for start, stop in pairs if start < stop]
 
 
-def row_blocks_of(matrix: Sparse) -> list[Sparse]:
-    """Cut a large matrix into a block of rows for each thread, without a copy."""
-    if matrix.nnz < 2 * _THREADED or (count := thread_count()) == 1:
+def row_blocks_of(matrix: Sparse, most: float = np.inf) -> list[Sparse]:
+    """Cut a large matrix into blocks of rows, without a copy.
+
+    Each thread gets equally many, of about `most` entries or fewer.
+    """
+    if matrix.nnz < 2 * _THREADED:
+        return [matrix]
+    threads = thread_count()
+    if (count := threads * (1 + int(matrix.nnz / threads / most))) == 1:
         return [matrix]
     indptr, parts = matrix.indptr, []
     for rows in blocks(np.diff(indptr), max(matrix.nnz / count + 1, _THREADED)):
@@ -367,10 +387,10 @@ def _towards(links: Sparse, modules: Ints, count: int) -> Sparse:
 
 def pieces(links: Sparse, modules: Ints) -> Ints:
     """Cut each module into its connected parts."""
-    inside = is_inside(links, modules)
-    indptr = inside.nonzero()[0].searchsorted(links.indptr)
-    ones = np.broadcast_to(1.0, indptr[-1])  # which take no memory
-    return components(csr(ones, links.indices[inside], indptr, len(modules)))
+    marks: Any = is_inside(links, modules)
+    inside = keep_entries(with_data(links, marks), marks)
+    ones = np.broadcast_to(1.0, inside.nnz)  # which take no memory
+    return components(with_data(inside, ones))
 
 
 def components(links: Sparse) -> Ints:

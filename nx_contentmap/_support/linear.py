@@ -15,7 +15,7 @@ from .arrays import (
     some_of,
     with_data,
 )
-from .products import Banded, product
+from .products import product, scaled
 from .progress import tick
 
 Rows: TypeAlias = Floats | Sparse
@@ -106,7 +106,7 @@ def row_products(rows: Rows, first: Ints, second: Ints) -> Floats:
 
 def normalised(links: Sparse) -> Sparse:
     """Divide symmetric links by the root of the strength at each of their ends."""
-    return Banded([links]).scaled(ratio(1, np.sqrt(row_sums(links)))).parts[0]
+    return scaled(links, ratio(1, np.sqrt(row_sums(links))))
 
 
 def orthonormal(columns: Floats) -> Floats:

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .arrays import Floats, Sparse, entry_rows, row_blocks_of, with_data
+from .arrays import Floats, Sparse, blocks, entry_rows, row_blocks_of, with_data
 from .threads import threaded
 
 _BAND = 2**16  # points that fit in the processor's cache together
+_MOST_ENTRIES = 5_000_000  # of a block; sorting one takes twice its memory
 
 
 def product(rows: Any, dense: Floats) -> Floats:
@@ -46,33 +47,32 @@ class Banded(NamedTuple):
     parts: list[Any]  # blocks of rows
 
     @classmethod
-    def of(cls, matrix: Sparse) -> "Banded":
-        return cls(threaded(_in_bands, row_blocks_of(matrix)))
+    def of(cls, matrix: Sparse, scales: Floats | None = None) -> "Banded":
+        """With `scales`, it is the matrix that `scaled` returns."""
+        matrix = matrix if scales is None else scaled(matrix, scales)
+        if matrix.shape[1] <= _BAND:
+            return cls(row_blocks_of(matrix))
+        return cls(threaded(_in_bands, row_blocks_of(matrix, _MOST_ENTRIES)))
 
     def __matmul__(self, dense: Floats) -> Floats:
         return _stacked(self.parts, dense)
 
-    def scaled(self, scales: Floats) -> "Banded":
-        """Multiply each link by the scale at each of its ends, in single precision."""
-        scales = scales.astype(np.float32)
-        starts = np.cumsum([0, *(part.shape[0] for part in self.parts)])
 
-        def scale(position: int) -> Any:
-            part, own = self.parts[position], scales[starts[position] :]
-            is_coo = part.format == "coo"
-            weights = scales[part.col if is_coo else part.indices]
-            weights *= part.data
-            weights *= own[part.row if is_coo else entry_rows(part)]
-            if is_coo:
-                return sparse.coo_array((weights, part.coords), shape=part.shape)
-            return with_data(part, weights)
+def scaled(links: Sparse, scales: Floats) -> Sparse:
+    """Multiply each link by the scale at each of its ends, in single precision."""
+    scales, degrees = scales.astype(np.float32), np.diff(links.indptr)
+    weights = np.empty(links.nnz, np.float32)
 
-        return Banded(threaded(scale, range(len(self.parts))))
+    def scale(rows: slice) -> None:
+        span = slice(links.indptr[rows.start], links.indptr[rows.stop])
+        weights[span] = scales.take(links.indices[span]) * links.data[span]
+        weights[span] *= scales[rows].repeat(degrees[rows])
+
+    threaded(scale, blocks(degrees, _BAND))
+    return with_data(links, weights)
 
 
 def _in_bands(matrix: Sparse) -> Any:
-    if matrix.shape[1] <= _BAND:
-        return matrix
     narrow = np.min_scalar_type(matrix.shape[1] // _BAND)  # a byte sorts in one pass
     order = (matrix.indices // _BAND).astype(narrow).argsort(kind="stable")
     ends = entry_rows(matrix).take(order), matrix.indices.take(order)

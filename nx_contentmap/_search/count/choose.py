@@ -15,7 +15,6 @@ from ..._objectives.layer import Layer
 from ..._objectives.likelihood import JointLikelihood, label_entropy
 from ..._objectives.links import LinkStatistics
 from ..._objectives.network import Planted
-from ..._objectives.planted import planted_network
 from ..._support.arrays import (
     Floats,
     Ints,
@@ -47,7 +46,9 @@ PLATEAU = 0.95  # of the highest modularity; partitions within it suit the links
 # that reach it do not pay for their labels.
 _GOOD_HINT = 0.78, 0.6
 _LOUVAIN = Tolerances(1e-3, 1e-3, 2e-3)  # gains in modularity
-_ABOVE_CHANCE = 1.15  # times what is found among shuffled links
+# Times what is found among shuffled links. Far less is no noise either: where heavy
+# links join heavy nodes, shuffling puts them on light ones, and makes groups of those.
+_LIKE_CHANCE = 0.5, 1.15
 _GAP = 4  # chance seldom gives a larger jump in the cost of a join, times √count
 
 
@@ -61,6 +62,7 @@ class Grouping:
     modularity: float = 0.0
     in_links: bool = False  # the links alone show them, and chance could not
     clear: bool = False  # they stand out, and no other start at this count is needed
+    is_settled: bool = False  # each node is in its likeliest module
 
     @classmethod
     def of(cls, likelihood: JointLikelihood, modules: Ints) -> "Grouping":
@@ -141,7 +143,8 @@ def _is_noise(model: Model, louvain: Grouping, parts: Ints) -> bool:
     alone = Model.of(JointLikelihood(LinkStatistics([Layer(random, directed=False)])))
     real, chance = louvain.modularity, _louvain(alone, Planted(1, 1)).modularity
     # As odds, since near 1 a little more modularity means far fewer cut links.
-    return real * (1 - chance) < _ABOVE_CHANCE * chance * (1 - real)
+    least, most = (bound * chance * (1 - real) for bound in _LIKE_CHANCE)
+    return least <= real * (1 - chance) < most
 
 
 def _settled(model: Model, rough: Grouping) -> Grouping:
@@ -160,7 +163,7 @@ def _settled(model: Model, rough: Grouping) -> Grouping:
         found = Grouping.of(likelihood, likeliest(model, start, Constraints()))
         if found.modularity > PLATEAU * rough.modularity:
             break
-    return found if found.count > 1 else rough
+    return replace(found, is_settled=True) if found.count > 1 else rough
 
 
 def good_hint(
@@ -175,7 +178,7 @@ def good_hint(
 
 def _louvain(model: Model, prices: Planted) -> Grouping:
     """Maximise modularity at the resolution of these prices. Dissolve tiny modules."""
-    network = replace(planted_network(model.graph.signed), planted=prices)
+    network = replace(model.graph.new_planted(), planted=prices)
     rng = np.random.default_rng(0)
     modules = improve(network, rng.permutation(network.size), rng, _LOUVAIN)
     sizes = np.bincount(modules)[modules]

@@ -38,8 +38,12 @@ def count_search(
         start = grouping.modules
         if constraints.fixed is not None:
             start = with_pins(model.by_content(count), start, count, pins)
-        elif likelihood.role == "prior" and constraints.hold(model.graph.links, start):
-            return start  # it is settled already
+        elif (
+            likelihood.fields
+            and grouping.is_settled
+            and constraints.hold(model.graph.links, start)
+        ):
+            return start
         found = [start]
     elif likelihood.role == "prior":
         found = _led_by_links(model, constraints, rng)
