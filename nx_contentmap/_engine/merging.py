@@ -25,7 +25,7 @@ from .._support.arrays import (
 )
 from .._support.linear import unit_sparse_rows
 from .._support.progress import tick
-from .moves import best_few
+from .moves import best_few, cheapest
 from .partition import Partition
 
 # While this many look-ups pay for it, all pairs are priced, for one merge at a time.
@@ -185,7 +185,7 @@ class Merger:
                 changes[allowed] += codebooks.bits(*pairs, inside=False)
             prices = np.full(len(rows), np.inf)
             prices[allowed] = changes[allowed]
-            best = least_per_row(rows, prices, len(nodes))
+            best = cheapest(rows, targets, prices, len(nodes))
             partners[block], costs[block] = targets[best], prices[best]
         return partners, costs
 

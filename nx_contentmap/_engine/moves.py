@@ -39,10 +39,19 @@ def best_moves(
     if partition.codebooks:
         _add_content(partition.codebooks, nodes, candidates, alone, limit_lookups)
     good = (changes < -TOLERANCE).nonzero()[0]
-    best = good.take(all_least(rows.take(good), changes.take(good), len(nodes)))
-    # Of equal moves, all nodes take the lowest module, so that they end up together.
-    best = best.take(all_least(rows.take(best), targets.take(best), len(nodes)))
+    best = good.take(
+        cheapest(*(each.take(good) for each in candidates[:3]), len(nodes))
+    )
     return Moves(nodes.take(rows.take(best)), targets.take(best), changes.take(best))
+
+
+def cheapest(rows: Ints, targets: Ints, changes: Floats, count: int) -> Ints:
+    """Return where each row's least change lies.
+
+    Of equal ones, all rows take the lowest target, so that they end up together.
+    """
+    best = all_least(rows, changes, count)
+    return best.take(all_least(rows.take(best), targets.take(best), count))
 
 
 def _add_content(

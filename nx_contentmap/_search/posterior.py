@@ -43,7 +43,9 @@ _CANDIDATES = 5  # modules for each node, its own included
 _MESSAGES = 100  # a node; with more links or modules they cost much, and change little
 _CERTAIN = 8  # nats; where the links lead by so much, the values are not looked up
 _ROUNDS = 15  # of moves; each is followed by a new fit
-_TURNS = 0.9  # of the nodes may move in a round
+# Of the nodes, so many may move in a round. Among the small modules below the top, most
+# moves that undo each other are those of neighbours, which are held back anyway.
+_TURNS = 0.7, 0.9
 _SETTLED = 0.01  # of the nodes; once fewer had a far likelier module, hardly any has
 
 
@@ -231,15 +233,17 @@ def likeliest(
     nodes, links = np.arange(len(modules)), model.graph.links
     odds = np.exp(np.where(constraints.labels(len(nodes)) == FREE, margins, np.inf))
     rng, inside = np.random.default_rng(0), _Inside(model.graph, parents)
+    is_below = parents is not None
     for turn in range(_ROUNDS):
         candidates, beliefs, *_ = _posterior(model, modules, inside)
         best = beliefs.argmax(axis=1)
         lead = beliefs[nodes, best] / (beliefs[:, 0] + 1e-30) / odds
         # If all moved at once, nodes that belong together would swap places for ever.
-        takes_turn = rng.random(len(nodes)) < (_TURNS if turn else 1)
+        takes_turn = rng.random(len(nodes)) < (_TURNS[is_below] if turn else 1)
         moved = np.where((lead > 1) & takes_turn, candidates[nodes, best], modules)
-        waiting = _lesser_of_clashes(links, modules, moved, lead)
-        moved[waiting] = modules[waiting]
+        if is_below:
+            waiting = _lesser_of_clashes(links, modules, moved, lead)
+            moved[waiting] = modules[waiting]
         if constraints.count:  # no module may be emptied
             is_left = np.bincount(moved, minlength=label_count(modules)) == 0
             moved = np.where(is_left[modules], modules, moved)
