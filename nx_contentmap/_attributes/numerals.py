@@ -67,6 +67,10 @@ def read_numerals(
     values: list[Any], *, decimal: str | None = None, dayfirst: bool | None = None
 ) -> Numerals:
     """Read each value, letting the column settle those that read in two ways."""
+    if set(map(type, values)) <= {int, float}:
+        with suppress(OverflowError):
+            numbers = np.array(values, float)
+            return Numerals(numbers, np.zeros(len(values), bool), False, None)
     readings = list(map(_read, values))
     known = [reading for reading in readings if reading]
     dates = 2 * sum(reading.date for reading in known) > len(known)

@@ -39,9 +39,8 @@ def best_moves(
     if partition.codebooks:
         _add_content(partition.codebooks, nodes, candidates, alone, limit_lookups)
     good = (changes < -TOLERANCE).nonzero()[0]
-    best = good.take(
-        cheapest(*(each.take(good) for each in candidates[:3]), len(nodes))
-    )
+    rows, targets, changes = rows.take(good), targets.take(good), changes.take(good)
+    best = cheapest(rows, targets, changes, len(nodes))
     return Moves(nodes.take(rows.take(best)), targets.take(best), changes.take(best))
 
 

@@ -13,7 +13,16 @@ from .._engine.constraints import FREE
 from .._models.prior import calibrated
 from .._objectives.likelihood import JointLikelihood
 from .._objectives.planted import BlockFit
-from .._support.arrays import Floats, Ints, Sparse, csr, renumber, row_entries, row_sums
+from .._support.arrays import (
+    Floats,
+    Ints,
+    Sparse,
+    csr,
+    renumber,
+    row_entries,
+    row_sums,
+    stable_order,
+)
 from .._support.linear import log_softmax, softmax
 from .._support.progress import tick
 
@@ -77,6 +86,26 @@ def propagate(
     return Beliefs(total / total.sum(axis=1, keepdims=True), state.by_links, gain)
 
 
+class _Block(NamedTuple):
+    """Nodes that are updated together, and their link ends."""
+
+    nodes: Ints
+    degrees: Ints
+    weights: Floats
+    sent: slice  # of the messages
+    incoming: Ints  # where those from the other ends lie
+    by_node: Sparse  # sums the ends of each node
+
+    @classmethod
+    def of(
+        cls, links: Sparse, nodes: Ints, sent: slice, entries: Ints, incoming: Ints
+    ) -> "_Block":
+        degrees, size = np.diff(links.indptr)[nodes], len(entries)
+        ends = np.append(0, degrees.cumsum())
+        by_node = csr(np.ones(size, "f4"), np.arange(size), ends, size)
+        return cls(nodes, degrees, links.data[entries], sent, incoming, by_node)
+
+
 class _Messages:
     """The messages along the links, and the beliefs of the nodes."""
 
@@ -93,70 +122,71 @@ class _Messages:
         self._links = (graph.signed + graph.signed.T) * np.float32(scale / 2)
         self._links.sort_indices()
         self._is_even = np.allclose(np.abs(self._links.data), 1)
-        self._reverse = self._links.indices.argsort(kind="stable")
         self._degrees = (row_sums(graph.links) * scale).astype(np.float32)
         self._parts = self._degrees / self._degrees.sum()
         turns = np.array_split(rng.permutation(len(start)), _BLOCKS)
-        self._blocks = list(map(self._block, turns))
+        # Messages lie in the order in which they are sent, since writing them all over
+        # the table takes three times as long as reading them so.
+        entries, counts = row_entries(self._links.indptr, np.concatenate(turns))
+        places = np.empty_like(entries)
+        places[entries] = np.arange(len(entries))
+        incoming = places[stable_order(self._links.indices)[entries]]
+        ends = np.append(0, counts.cumsum())[np.cumsum([0, *map(len, turns)])]
+        self._blocks = [
+            _Block.of(self._links, nodes, span, entries[span], incoming[span])
+            for nodes, span in zip(turns, map(slice, ends, ends[1:]), strict=True)
+        ]
         self.beliefs = np.full((len(start), count), softening / count, np.float32)
         self.beliefs[np.arange(len(start)), start] += 1 - softening
-        self._messages = self.beliefs[self._links.indices]
+        self._messages = self.beliefs[np.concatenate(turns)].repeat(counts, axis=0)
         self._volumes = self._parts @ self.beliefs
         chance = self._chance()
         beyond = graph.fit(renumber(start)).assortativity * (1 - softening / 2)
         self._fit = BlockFit(chance + (1 - chance) * beyond, chance)
         within, between = map(float, self._fit.densities())
         heard = self._links @ np.log1p((within / between - 1) * self.beliefs)
-        self.by_links = softmax(heard - self._expected(slice(None), within - between))
-
-    def _block(self, nodes: Ints) -> tuple[Ints, Ints, Ints, Sparse]:
-        """Return some nodes, their link ends, their degrees, and what sums by node."""
-        entries, degrees = row_entries(self._links.indptr, nodes)
-        ends, size = np.append(0, degrees.cumsum()), len(entries)
-        by_node = csr(np.ones(size, "f4"), np.arange(size), ends, size)
-        return nodes, entries, degrees, by_node
+        self.by_links = softmax(
+            heard - self._expected(slice(None), self.beliefs, within - between)
+        )
 
     def sweep(self, prior: Floats) -> float:
         """Update every node once, refit the rates, and return the Bethe likelihood."""
-        links, (within, between) = self._links, map(float, self._fit.densities())
-        couplings = np.where(
-            links.data > 0,
-            *np.array([within / between - 1, between / within - 1], "f4"),
-        )
+        within, between = map(float, self._fit.densities())
+        couplings = np.array([within / between - 1, between / within - 1], "f4")
         gain = inside = 0.0
-        for nodes, entries, degrees, by_node in self._blocks:
-            coupling, heard = couplings[entries], self._messages.take(entries, axis=0)
-            amounts, factors = np.abs(links.data[entries]), coupling[:, None] * heard
+        for nodes, degrees, weights, sent, incoming, by_node in self._blocks:
+            coupling = np.where(weights > 0, *couplings)
+            heard = self._messages.take(incoming, axis=0)
+            amounts, factors = np.abs(weights), coupling[:, None] * heard
             factors += 1
             # A heavy link counts as so many light ones, not as one that nothing breaks.
             nats = (
                 np.log(factors) if self._is_even else amounts[:, None] * np.log(factors)
             )
-            scores = by_node @ nats - self._expected(nodes, within - between)
-            logs, totals = log_softmax(scores + prior[nodes])
+            before = self.beliefs.take(nodes, axis=0)
+            scores = by_node @ nats - self._expected(nodes, before, within - between)
+            logs, totals = log_softmax(scores + prior.take(nodes, axis=0))
             self.by_links[nodes], beliefs = softmax(scores), np.exp(logs)
-            self._volumes += self._parts[nodes] @ (beliefs - self.beliefs[nodes])
+            self._volumes += self._parts[nodes] @ (beliefs - before)
             self.beliefs[nodes] = beliefs
+            told = self._messages[sent]
             if self._is_even:  # the same, without the costly exponentials
-                told = np.divide(beliefs.repeat(degrees, axis=0), factors, out=factors)
+                np.divide(beliefs.repeat(degrees, axis=0), factors, out=told)
                 told /= np.einsum("ij->i", told)[:, None]
             else:
-                told = softmax(logs.repeat(degrees, axis=0) - nats)
-            self._messages[self._reverse[entries]] = told
+                softmax(np.subtract(logs.repeat(degrees, axis=0), nats, out=told))
             same = np.minimum(np.einsum("ij,ij->i", told, heard), 1)
             both = 1 + coupling * same
             gain += totals.sum(dtype=float) - float(amounts @ np.log(both)) / 2
-            inside += np.maximum(links.data[entries], 0) @ (
-                (1 + coupling) * same / both
-            )
+            inside += np.maximum(weights, 0) @ ((1 + coupling) * same / both)
         total, chance = float(self._degrees.sum()), self._chance()
         self._fit = BlockFit(np.array(inside / total), chance)
         constant = np.log(between) + 1 - between + (within - between) * chance
         return float(gain + total / 2 * constant)
 
-    def _expected(self, nodes: Ints | slice, excess: float) -> Floats:
+    def _expected(self, nodes: Ints | slice, beliefs: Floats, excess: float) -> Floats:
         """Return how many more links these nodes would need to have in each module."""
-        others = self._volumes - self._parts[nodes, None] * self.beliefs[nodes]
+        others = self._volumes - self._parts[nodes, None] * beliefs
         return excess * self._degrees[nodes, None] * others
 
     def _chance(self) -> Floats:

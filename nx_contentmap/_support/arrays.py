@@ -25,7 +25,7 @@ Sparse: TypeAlias = sparse.csr_array
 
 _BLOCK = 1 << 17  # links at a time; arrays as long as all links are slow to allocate
 _THREADED = 100_000  # entries; fewer are not worth handing to another thread
-_FEW_ENTRIES = 2000  # among fewer, sorting is quicker than setting up a sparse matrix
+_FEW_ENTRIES = 4000  # among fewer, sorting is quicker than setting up a sparse matrix
 _MOST_CELLS = 1 << 21  # of a table; a larger one would leave the cache
 _NUMBERS = (Real, Decimal, np.bool_)
 

@@ -101,7 +101,11 @@ def row_products(rows: Rows, first: Ints, second: Ints) -> Floats:
     """Return the dot product of each pair of rows."""
     if isinstance(rows, np.ndarray):
         return np.einsum("ij,ij->i", rows.take(first, 0), rows.take(second, 0))
-    return row_sums(rows[first] * rows[second])
+    if (lengths := np.diff(rows.indptr)).max(initial=0) > 1:
+        return row_sums(rows[first] * rows[second])
+    values, columns = np.zeros((2, len(lengths)))  # as of a category
+    values[lengths > 0], columns[lengths > 0] = rows.data, rows.indices
+    return values[first] * values[second] * (columns[first] == columns[second])
 
 
 def normalised(links: Sparse) -> Sparse:

@@ -23,6 +23,8 @@ def is_missing(value: Any) -> bool:
     kind = type(value)
     if kind is int or kind in PLAIN_COLLECTIONS:  # spares the slow checks below
         return kind is not int and not value
+    if kind is float:
+        return bool(value != value)
     if isinstance(value, str | bytes):
         return not value.strip()
     if value is None or kind.__name__ == "NAType":

@@ -1,6 +1,7 @@
 """Several kinds of link, negative links, and several samples."""
 
 import pickle
+from functools import partial
 
 import anndata
 import igraph
@@ -25,13 +26,13 @@ GOOD, BUSY = links_among(GROUPS, 9, 0.85, RNG), links_among(GROUPS, 90, 0.25, RN
 KINDS = {"good": GOOD, "busy": BUSY}
 SIGNED = links_among(GROUPS, 6, 0.5, RNG) - links_among(GROUPS, 18, 0.02, RNG)
 SEARCHES = {
-    "count": lambda *a, **k: cm.content_map(*a, num_communities=4, seed=0, **k),
-    "auto": lambda *a, **k: cm.content_map(*a, num_communities="auto", seed=0, **k),
-    "tree": lambda *a, **k: cm.content_map_hierarchy(*a, seed=0, **k)[0],
+    "count": partial(cm.content_map, num_communities=4, seed=0),
+    "auto": partial(cm.content_map, num_communities="auto", seed=0),
+    "tree": lambda *a, seed=0, **k: cm.content_map_hierarchy(*a, seed=seed, **k)[0],
 }
 WITHOUT_COUNT = {
-    "regularized": lambda *a, **k: cm.content_map(*a, regularized=True, seed=0, **k),
-    "plain": lambda *a, **k: cm.content_map(*a, seed=0, **k),
+    "regularized": partial(cm.content_map, regularized=True, seed=0),
+    "plain": partial(cm.content_map, seed=0),
 }
 
 
@@ -47,8 +48,14 @@ def as_one_graph(kinds, directed=False):
 @ignore_warnings
 def test_a_busy_meaningless_kind_does_no_harm(search, words):
     call = (SEARCHES | WITHOUT_COUNT)[search]
+    # On links alone, a tree's top scores from 0.72 to 0.97 by the seed.
+    seeds = range(20 if search == "tree" and words is None else 1)
+    both, alone = (
+        np.mean([ami(call(links, words, seed=seed), GROUPS) for seed in seeds])
+        for links in (KINDS, GOOD)
+    )
+    assert both > alone - 0.05
     found = call(KINDS, words)
-    assert ami(found, GROUPS) > ami(call(GOOD, words), GROUPS) - 0.05
     assert found.layer_weights["busy"] < 0.05
     assert sum(found.layer_weights.values()) == pytest.approx(1)
 
