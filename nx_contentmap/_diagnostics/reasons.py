@@ -11,6 +11,7 @@ from .._display.cards import counted, percent
 from .._labels.filler import readable_values
 from .._labels.marks import Groups, TopAttribute, circles
 from .._labels.wording import whole
+from .._support.aggregation import members
 from .._support.arrays import (
     Bools,
     Floats,
@@ -20,7 +21,6 @@ from .._support.arrays import (
     keep_entries,
     label_count,
     largest_per_row,
-    members,
     rank_in_run,
     ratio,
     row_entries,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._adapters.base import Links
+from .._support.aggregation import members
 from .._support.arrays import (
     Floats,
     Ints,
@@ -13,7 +14,6 @@ from .._support.arrays import (
     entry_rows,
     keep_entries,
     label_count,
-    members,
     per_group,
     pieces,
     rank_in_run,

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._adapters.row_ids import Ids, row_ids
+from .._support.aggregation import members
 from .._support.arrays import (
     Floats,
     Ints,
@@ -14,7 +15,6 @@ from .._support.arrays import (
     as_floats,
     factorize,
     label_count,
-    members,
     ratio,
 )
 from .._support.errors import short

@@ -3,7 +3,8 @@
 import numpy as np
 
 from .._objectives.content import Content
-from .._support.arrays import Floats, Ints, blocks, row_entries, sum_columns
+from .._support.aggregation import sum_columns
+from .._support.arrays import Floats, Ints, blocks, row_entries
 from .table import MassTable
 
 # Look-ups at a time: few enough for their arrays to stay in the cache.

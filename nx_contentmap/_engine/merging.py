@@ -7,6 +7,7 @@ import numpy as np
 
 from .._objectives.content import Content
 from .._objectives.network import Network
+from .._support.aggregation import members
 from .._support.arrays import (
     Bools,
     Floats,
@@ -17,7 +18,6 @@ from .._support.arrays import (
     keep_entries,
     label_count,
     least_per_row,
-    members,
     per_group,
     rank_in_run,
     renumber,

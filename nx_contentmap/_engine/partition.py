@@ -6,15 +6,8 @@ import numpy as np
 
 from .._objectives.codelength import index_rates, module_bits
 from .._objectives.network import SELF_LINK, Network
-from .._support.arrays import (
-    Floats,
-    Ints,
-    plogp,
-    row_entries,
-    sum_by_label,
-    sum_columns,
-    sum_in_rows,
-)
+from .._support.aggregation import sum_columns, sum_in_rows
+from .._support.arrays import Floats, Ints, plogp, row_entries, sum_by_label
 from .codebooks import Codebooks
 
 

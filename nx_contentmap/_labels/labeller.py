@@ -10,6 +10,7 @@ import numpy as np
 
 from .._adapters.nodes import Nodes
 from .._attributes.attribute import Attribute
+from .._support.aggregation import members
 from .._support.arrays import (
     Bools,
     Floats,
@@ -18,7 +19,6 @@ from .._support.arrays import (
     entry_rows,
     is_inside,
     label_count,
-    members,
     ratio,
     row_sums,
     with_data,

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, sparse
 
-from .._support.arrays import Bools, Floats, Ints, label_count, members, ratio
+from .._support.aggregation import members
+from .._support.arrays import Bools, Floats, Ints, label_count, ratio
 from .._support.caching import cached_property
 from .._support.kmeans import centres_of
 from .._support.linear import DIMENSIONS, RANK, principal_axes

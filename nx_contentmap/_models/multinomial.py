@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._attributes.attribute import Attribute
+from .._support.aggregation import pooled
 from .._support.arrays import (
     Bools,
     Floats,
@@ -16,7 +17,6 @@ from .._support.arrays import (
     keep_entries,
     label_count,
     node_lists,
-    pooled,
     ratio,
     row_sums,
     scale_rows,

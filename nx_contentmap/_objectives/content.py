@@ -20,6 +20,7 @@ from .._models.dirichlet import (
     log_rising_factorial,
     quick_log_rising_factorial,
 )
+from .._support.aggregation import pooled, sum_columns
 from .._support.arrays import (
     Floats,
     Ints,
@@ -27,11 +28,9 @@ from .._support.arrays import (
     entry_rows,
     label_count,
     plogp,
-    pooled,
     repeat_rows,
     row_sums,
     scale_rows,
-    sum_columns,
     with_data,
 )
 from .._support.caching import cached_property

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._support.aggregation import between
 from .._support.arrays import (
     Floats,
     Ints,
     Sparse,
-    between,
     entry_rows,
     is_inside,
     label_count,

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._support.aggregation import between, sum_columns
 from .._support.arrays import (
     Bools,
     Floats,
     Ints,
     Sparse,
-    between,
     entry_rows,
     is_inside,
     keep_entries,
@@ -19,7 +19,6 @@ from .._support.arrays import (
     renumber,
     repeat_rows,
     scale_rows,
-    sum_columns,
 )
 from .content import Content
 

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.sparse import csgraph
 
+from .._support.aggregation import members
 from .._support.arrays import (
     Bools,
     Floats,
@@ -13,7 +14,6 @@ from .._support.arrays import (
     factorize,
     label_count,
     largest_per_row,
-    members,
     renumber,
 )
 from .._support.linear import unit_sparse_rows

@@ -27,14 +27,8 @@ from .._storage.stored import (
     unknown_settings,
 )
 from .._support import checks
-from .._support.arrays import (
-    Floats,
-    Ints,
-    is_inside,
-    keep_entries,
-    label_count,
-    members,
-)
+from .._support.aggregation import members
+from .._support.arrays import Floats, Ints, is_inside, keep_entries, label_count
 from .._support.errors import short
 from .describing import Describer
 from .diagnostics import Diagnosed, LazyModel

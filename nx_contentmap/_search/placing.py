@@ -6,6 +6,7 @@ from .._engine.constraints import FREE, Constraints
 from .._engine.merging import Merger
 from .._objectives.links import LinkStatistics
 from .._objectives.planted import usual_fit
+from .._support.aggregation import to_modules
 from .._support.arrays import (
     Ints,
     entry_rows,
@@ -14,7 +15,6 @@ from .._support.arrays import (
     largest_per_row,
     per_group,
     renumber,
-    to_modules,
 )
 from .count.refine import settled
 from .model import Model

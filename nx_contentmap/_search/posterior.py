@@ -13,6 +13,7 @@ from .._engine.constraints import FREE, Constraints
 from .._models.prior import calibrated
 from .._objectives.links import LinkStatistics
 from .._objectives.planted import BlockFit
+from .._support.aggregation import to_modules
 from .._support.arrays import (
     Bools,
     Floats,
@@ -30,7 +31,6 @@ from .._support.arrays import (
     row_sums,
     stable_order,
     sum_by_label,
-    to_modules,
     with_data,
 )
 from .._support.caching import cached_property

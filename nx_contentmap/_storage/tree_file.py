@@ -18,12 +18,12 @@ from .._objectives.codelength import clipped_rates
 from .._objectives.flow import without_loops
 from .._objectives.multilevel import is_new
 from .._objectives.network import EXIT
+from .._support.aggregation import members
 from .._support.arrays import (
     Floats,
     Ints,
     Sparse,
     label_count,
-    members,
     per_group,
     rank_in_run,
     ratio,

@@ -14,7 +14,8 @@ from nx_contentmap._engine.table import MassTable
 from nx_contentmap._objectives.codelength import codelength
 from nx_contentmap._objectives.network import Parents
 from nx_contentmap._objectives.objective import RegularizedObjective
-from nx_contentmap._support.arrays import plogp, sum_by_key
+from nx_contentmap._support.aggregation import sum_by_key
+from nx_contentmap._support.arrays import plogp
 
 from ..helpers import (
     ignore_warnings,

@@ -11,7 +11,7 @@ from scipy import sparse
 import nx_contentmap as cm
 from nx_contentmap.metrics import adjusted_mutual_info as ami
 
-from ..benchmarks import datasets
+from ..benchmarks import datasets, gallery
 from ..benchmarks.datasets import links_among
 from ..benchmarks.measure import nmi
 from ..benchmarks.quality import mistakes_among_the_surer
@@ -197,3 +197,16 @@ def test_real_embeddings_and_tissue(name, least):
     found = cm.content_map(links, num_communities=class_count(truth), seed=0, **given)
     assert nmi(found, truth) > least
     assert mistakes_among_the_surer(found, truth) < 0.75
+
+
+@needs_data
+@ignore_warnings
+@pytest.mark.parametrize("order", range(4))
+def test_heavy_links_between_heavy_nodes_are_not_taken_for_noise(order):
+    trade = gallery.GRAPHS["trade"]()[0]
+    nodes, G = list(trade.nodes(data=True)), type(trade)()
+    G.add_nodes_from(
+        nodes[i] for i in np.random.default_rng(order).permutation(len(nodes))
+    )
+    G.add_edges_from(trade.edges(data=True))
+    assert gallery.against_leiden(cm.content_map_hierarchy(G, True, seed=0)[0]) > 0.85

@@ -25,7 +25,8 @@ def _two_threads(monkeypatch):
 @pytest.fixture
 def _everything_is_large(monkeypatch):
     for name, value in {
-        "_support.arrays._THREADED": 500,
+        "_support.arrays.THREADED": 500,
+        "_support.aggregation.THREADED": 500,
         "_support.products._BAND": 700,
         "_support.threads._ROWS": 100,
         "_engine.sweeps._LARGE": 1000,

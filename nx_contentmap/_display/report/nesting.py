@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import spatial
 
+from ..._support.aggregation import between
 from ..._support.arrays import (
     Floats,
     Ints,
     Sparse,
-    between,
     entry_rows,
     keep_entries,
     label_count,

@@ -15,10 +15,10 @@ from ..._objectives.layer import Layer
 from ..._objectives.likelihood import JointLikelihood, label_entropy
 from ..._objectives.links import LinkStatistics
 from ..._objectives.network import Planted
+from ..._support.aggregation import between
 from ..._support.arrays import (
     Floats,
     Ints,
-    between,
     is_inside,
     keep_entries,
     label_count,

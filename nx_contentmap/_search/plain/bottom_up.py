@@ -6,7 +6,8 @@ import numpy as np
 
 from ..._objectives.codelength import TOLERANCE, module_bits
 from ..._objectives.network import Network
-from ..._support.arrays import Floats, Ints, Sparse, plogp, renumber, sum_by_key
+from ..._support.aggregation import sum_by_key
+from ..._support.arrays import Floats, Ints, Sparse, plogp, renumber
 from ..._support.progress import tick
 
 # Where unlinked modules may gain by merging, every pair has to be priced.

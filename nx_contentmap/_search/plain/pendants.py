@@ -10,13 +10,13 @@ import numpy as np
 from ..._engine.partition import Partition
 from ..._objectives.codelength import TOLERANCE, module_bits
 from ..._objectives.network import EXIT, FLOW
+from ..._support.aggregation import sum_by_key
 from ..._support.arrays import (
     Floats,
     Ints,
     least_per_row,
     rank_in_run,
     renumber,
-    sum_by_key,
     sum_by_label,
 )
 

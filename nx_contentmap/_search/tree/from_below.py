@@ -13,12 +13,12 @@ from ..._objectives.likelihood import label_entropy
 from ..._objectives.multilevel import compact
 from ..._objectives.network import FLOW, Network, Parents, Planted
 from ..._objectives.planted import BlockFit, planted_network
+from ..._support.aggregation import between
 from ..._support.arrays import (
     Bools,
     Floats,
     Ints,
     Sparse,
-    between,
     cut_by,
     is_inside,
     keep_entries,

@@ -9,12 +9,12 @@ from ..._engine.constraints import FREE, Constraints, Unmet
 from ..._engine.repair import enforce
 from ..._objectives.multilevel import compact, tree_bits
 from ..._objectives.network import Network
+from ..._support.aggregation import members
 from ..._support.arrays import (
     Floats,
     Ints,
     label_count,
     largest_per_row,
-    members,
     per_group,
     renumber,
 )
