@@ -107,8 +107,9 @@ def _million(with_content):
 
 def million():
     """Each tree has a new process, whose peak memory owes nothing to another search."""
-    columns = {}
+    # On Linux, a spawned process would report its parent's peak as its own.
+    columns, context = {}, multiprocessing.get_context("forkserver")
     for name in ("links alone", "with content"):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        with ProcessPoolExecutor(1, context) as pool:
             columns[name] = pool.submit(_million, name == "with content").result()
     print_table("a million nodes", columns)
