@@ -14,7 +14,7 @@ from .._support.arrays import (
     row_sums,
     with_data,
 )
-from .._support.linear import unit_sparse_rows
+from .._support.linear import row_products, unit_sparse_rows
 
 # Pairs that are compared: so many for each link, and never fewer than a second's work.
 _PAIRS_PER_LINK, _FEWEST_PAIRS = 30, 30_000_000
@@ -43,8 +43,8 @@ def nearest_by_cosine(shared: Sparse, count: int) -> Sparse:
         cosines.data[entry_rows(cosines) + block.start == cosines.indices] = 0
         if sampled is not rows:
             cosines = _largest(cosines, _SPARE * count)
-            pairs = rows[entry_rows(cosines) + block.start] * rows[cosines.indices]
-            cosines = with_data(cosines, row_sums(pairs))
+            pairs = entry_rows(cosines) + block.start, cosines.indices
+            cosines = with_data(cosines, row_products(rows, *pairs))
         found.append(_largest(cosines, count))
     links = sparse.vstack(found, "csr")
     return sparse.csr_array(links.maximum(links.T))

@@ -27,8 +27,7 @@ def open_with_tables(
     if by_kind := attributes_by_kind(graph, attributes):
         _open_sides(graph, by_kind)
         return graph
-    frames = [Frame(each) for each in data if is_frame(each)]
-    frames.sort(key=lambda frame: len(frame.names) == 1)
+    frames = _frames_in(attributes)
     if graph.takes_nodes and (listed := _listed_nodes(graph, graph, frames)):
         graph.add_nodes(listed[1])
         graph.table = graph.matched(listed[0].data)
@@ -45,6 +44,12 @@ def data_in(argument: Any) -> Iterator[Any]:
     for item in argument if isinstance(argument, list | tuple) else [argument]:
         if is_data(source := item.name if isinstance(item, Field) else item):
             yield source
+
+
+def _frames_in(argument: Any) -> list[Frame]:
+    """Return its tables, and after them its single columns, which seldom have ids."""
+    frames = [Frame(each) for each in data_in(argument) if is_frame(each)]
+    return sorted(frames, key=lambda frame: len(frame.names) == 1)
 
 
 def _listed_nodes(
@@ -81,9 +86,7 @@ def attributes_by_kind(graph: Adapter, attributes: Any) -> Mapping[Hashable, Any
         return {kind: given for kind, given in attributes.items() if given is not None}
     if not graph.modes or attributes is None:
         return {}
-    frames = [
-        Frame(each).with_index() for each in data_in(attributes) if is_frame(each)
-    ]
+    frames = [frame.with_index() for frame in _frames_in(attributes)]
     if any(
         {"kind", "node"} <= set(frame.names) or getattr(frame.index, "nlevels", 1) == 2
         for frame in frames
@@ -103,8 +106,7 @@ def _open_sides(graph: Adapter, by_kind: Mapping[Hashable, Any]) -> None:
     tables, first = {}, list[Hashable]()
     for kind in graph.modes:
         side = Side(graph, kind)
-        frames = [Frame(each) for each in data_in(by_kind.get(kind)) if is_frame(each)]
-        frames.sort(key=lambda frame: len(frame.names) == 1)
+        frames = _frames_in(by_kind.get(kind))
         if listed := _listed_nodes(side, side.own, frames):
             tables[kind] = listed[0].data
             first += [(kind, node) for node in listed[1]]

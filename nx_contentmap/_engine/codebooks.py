@@ -4,7 +4,7 @@ import numpy as np
 
 from .._objectives.content import Content
 from .._support.aggregation import sum_columns
-from .._support.arrays import Floats, Ints, blocks, row_entries
+from .._support.arrays import Floats, Ints, blocks, entry_span, row_entries
 from .table import MassTable
 
 # Look-ups at a time: few enough for their arrays to stay in the cache.
@@ -22,7 +22,7 @@ class Codebooks:
         values = content.values
         self._table = MassTable(capacity, values.shape[1], values.nnz)
         for block in blocks(self.lengths, _BLOCK):
-            span = slice(self._indptr[block.start], self._indptr[block.stop])
+            span = entry_span(self._indptr, block)
             slots = self._table.claim(
                 modules[block], self.lengths[block], values.indices[span]
             )

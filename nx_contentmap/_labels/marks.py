@@ -14,6 +14,7 @@ from .._support.arrays import (
     Ints,
     Sparse,
     entry_rows,
+    falling_in_rows,
     keep_entries,
     plogp,
     rank_in_run,
@@ -200,11 +201,7 @@ def _values(attribute: Attribute, groups: Groups, totals: Floats, most: int) -> 
     fits = _fit(inside[telling], overall[telling], totals[:, owners[telling]])
     ranks = rank_in_run(owners[telling])
     chosen = [
-        telling[
-            (owners[telling] - keys / (2 * keys.max(initial=0) + 1)).argsort(
-                kind="stable"
-            )
-        ][ranks < count]
+        telling[falling_in_rows(owners[telling], keys)][ranks < count]
         for keys, count in ((scores[telling], most), (np.maximum(fits, 0), _FITTING))
     ]
     best = np.union1d(*chosen)

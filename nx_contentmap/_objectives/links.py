@@ -23,9 +23,7 @@ _SLIGHT = 0.03
 @dataclass(frozen=True, eq=False)
 class LinkStatistics:
     layers: Sequence[Layer]  # the first is positive
-    flows: Sparse | None = (
-        None  # the walker's links, if the only layer was made of them
-    )
+    flows: Sparse | None = None  # the walker's links, if they made the only layer
 
     @property
     def is_plain(self) -> bool:

@@ -80,6 +80,7 @@ class ContentPoints:
 
     @property
     def lightly_smoothed(self) -> Floats:
+        """It is not kept, since that would raise a large graph's peak of memory."""
         return self.smooth(self.own, self.likelihood.weight)
 
     @cached_property

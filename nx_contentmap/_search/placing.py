@@ -36,9 +36,9 @@ def filled(graph: LinkStatistics, labels: Ints, parents: Ints) -> Ints:
         links = graph.links[free]
         is_near = parents[links.indices] == parents[free][entry_rows(links)]
         links = keep_entries(links, is_near & (labels[links.indices] != FREE))
-        heard = to_modules(links, labels + 1, count + 1)
-        labels[free[np.diff(heard.indptr) > 0]] = (
-            heard.indices[largest_per_row(heard)] - 1
+        by_module = to_modules(links, labels + 1, count + 1)
+        labels[free[np.diff(by_module.indptr) > 0]] = (
+            by_module.indices[largest_per_row(by_module)] - 1
         )
     known = labels != FREE
     sizes, homes = np.bincount(labels[known]), per_group(parents[known], labels[known])

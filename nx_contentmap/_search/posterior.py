@@ -123,10 +123,10 @@ def _among_near(model: Model, modules: Ints, inside: _Inside) -> Posterior:
     """Rate a few modules for each node, with chance reckoned inside its parent."""
     likelihood, graph, sizes = model.likelihood, model.graph, np.bincount(modules)
     parents, degrees = inside.parents, inside.degrees
-    heard = to_modules(inside.links, modules, len(sizes))
+    by_module = to_modules(inside.links, modules, len(sizes))
     is_linked = np.diff(graph.links.indptr) > 0
     candidates, weights = _candidates(
-        heard, modules, parents, likelihood.has_content | is_linked
+        by_module, modules, parents, likelihood.has_content | is_linked
     )
 
     totals = sum_by_label(parents, degrees)
@@ -166,36 +166,39 @@ def _among_near(model: Model, modules: Ints, inside: _Inside) -> Posterior:
 
 
 def _candidates(
-    heard: Sparse, modules: Ints, parents: Ints, is_observed: Bools
+    by_module: Sparse, modules: Ints, parents: Ints, is_observed: Bools
 ) -> tuple[Ints, Floats]:
     """Return the modules that a node has most weight to, or else the largest ones.
 
     Return those weights too. The columns lie together: numpy is slow along short rows.
     """
-    rows, sizes = entry_rows(heard), np.bincount(modules)
-    drawing, is_own = heard.data > 0, heard.indices == modules.take(rows)
-    others = np.flatnonzero(drawing & ~is_own)
-    others = others[_heaviest_first(rows[others], heard.data[others])]
+    rows, sizes = entry_rows(by_module), np.bincount(modules)
+    is_positive, is_own = by_module.data > 0, by_module.indices == modules.take(rows)
+    others = np.flatnonzero(is_positive & ~is_own)
+    others = others[_heaviest_first(rows[others], by_module.data[others])]
     places = 1 + rank_in_run(rows[others])
     others, places = others[places < _CANDIDATES], places[places < _CANDIDATES]
     candidates = np.full((len(modules), _CANDIDATES), -1, order="F")
-    candidates[:, 0], candidates[rows[others], places] = modules, heard.indices[others]
+    candidates[:, 0], candidates[rows[others], places] = (
+        modules,
+        by_module.indices[others],
+    )
     weights = np.zeros(candidates.shape, order="F")
-    weights[rows[is_own], 0] = heard.data[is_own]
-    weights[rows[others], places] = heard.data[others]
+    weights[rows[is_own], 0] = by_module.data[is_own]
+    weights[rows[others], places] = by_module.data[others]
 
     # A lone node with neither links nor values has no reason to join any.
     may_join = is_observed | (sizes[modules] > 1)
     nodes = np.flatnonzero((candidates[:, 1] < 0) & may_join)
     offered = _largest_others(sizes, per_group(parents, modules))
     candidates[nodes, 1] = offered[modules[nodes], 0]  # one shows how sure it is
-    nodes = nodes[np.bincount(rows, drawing, len(modules))[nodes] == 0]
+    nodes = nodes[np.bincount(rows, is_positive, len(modules))[nodes] == 0]
     candidates[nodes, 1:] = offered[modules[nodes]]
-    repelled = np.flatnonzero(~drawing)
+    negative = np.flatnonzero(~is_positive)
     entries, places = np.nonzero(
-        candidates[rows[repelled]] == heard.indices[repelled, None]
+        candidates[rows[negative]] == by_module.indices[negative, None]
     )
-    weights[rows[repelled[entries]], places] = heard.data[repelled[entries]]
+    weights[rows[negative[entries]], places] = by_module.data[negative[entries]]
     return candidates, weights
 
 

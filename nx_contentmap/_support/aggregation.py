@@ -16,6 +16,7 @@ from .arrays import (
     blocks,
     csr,
     entry_rows,
+    entry_span,
     row_blocks_of,
     run_starts,
     stable_order,
@@ -105,7 +106,7 @@ def _pooled_in_a_table(rows: Sparse, modules: Ints, count: int) -> Sparse:
     starts = (modules * np.intp(width)).astype(np.int32)
 
     def table(block: slice) -> Floats:
-        span = slice(rows.indptr[block.start], rows.indptr[block.stop])
+        span = entry_span(rows.indptr, block)
         cells = starts[block].repeat(lengths[block])
         cells += rows.indices[span]
         return csr(rows.data[span], cells, [0, len(cells)], count * width).toarray()[0]

@@ -61,6 +61,11 @@ def entry_rows(matrix: Sparse) -> Ints:
     return rows.repeat(np.diff(matrix.indptr))
 
 
+def entry_span(indptr: Ints, rows: slice) -> slice:
+    """Return where the entries of some consecutive rows lie."""
+    return slice(indptr[rows.start], indptr[rows.stop])
+
+
 def run_starts(values: Ints | Floats) -> Bools:
     """Mark the first element of every run of equal values."""
     first = np.empty(len(values), bool)
@@ -73,6 +78,11 @@ def rank_in_run(values: Ints) -> Ints:
     """Number the elements of every run of equal values from zero."""
     positions = np.arange(len(values))
     return positions - np.maximum.accumulate(positions * run_starts(values))
+
+
+def falling_in_rows(rows: Ints, scores: Floats) -> Ints:
+    """Return the order of rising rows, and in each of falling non-negative scores."""
+    return (rows - scores / (2 * scores.max(initial=0) + 1)).argsort(kind="stable")
 
 
 def largest_per_row(matrix: Sparse) -> Ints:
@@ -143,7 +153,7 @@ def keep_entries(matrix: Sparse, keep: Bools) -> Sparse:
         return csr(*parts, kept.searchsorted(matrix.indptr), matrix.shape[1])
     # A block at a time, since all the positions would take as much room as the result.
     indptr, some = matrix.indptr.copy(), blocks(np.diff(matrix.indptr), BLOCK)
-    spans = [slice(indptr[block.start], indptr[block.stop]) for block in some]
+    spans = [entry_span(indptr, block) for block in some]
     starts = np.cumsum([0, *(np.count_nonzero(keep[span]) for span in spans)])
     data, indices = np.empty(starts[-1], matrix.dtype), np.empty(starts[-1], np.int32)
 
@@ -245,7 +255,7 @@ def row_blocks_of(matrix: Sparse, most: float = np.inf) -> list[Sparse]:
         return [matrix]
     indptr, parts = matrix.indptr, []
     for rows in blocks(np.diff(indptr), max(matrix.nnz / count + 1, THREADED)):
-        span = slice(indptr[rows.start], indptr[rows.stop])
+        span = entry_span(indptr, rows)
         # The constructor would copy a small slice of a large array.
         part = sparse.csr_array((rows.stop - rows.start, matrix.shape[1]))
         part.data, part.indices = matrix.data[span], matrix.indices[span]
@@ -260,7 +270,7 @@ def is_inside(links: Sparse, modules: Ints) -> Bools:
     degrees, inside = np.diff(indptr), np.empty(links.nnz, bool)
 
     def mark(block: slice) -> None:
-        span = slice(indptr[block.start], indptr[block.stop])
+        span = entry_span(indptr, block)
         targets = narrow.take(links.indices[span])
         inside[span] = narrow[block].repeat(degrees[block]) == targets
 

@@ -139,6 +139,7 @@ def ward_within(centres: Floats, sizes: Ints, homes: Ints) -> Joins:
 
 def _ward_costs(centres: Floats, weights: Floats, names: Ints, homes: Ints) -> Floats:
     """Return a symmetric table, which is infinite where clusters may not be joined."""
+    # `squared_distances` rounds the two directions differently.
     norms = _squared_norms(centres)
     table = np.add.outer(norms, norms)
     table -= 2 * (centres @ centres.T)

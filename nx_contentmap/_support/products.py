@@ -8,7 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .arrays import Floats, Sparse, blocks, entry_rows, row_blocks_of, with_data
+from .arrays import (
+    Floats,
+    Sparse,
+    blocks,
+    entry_rows,
+    entry_span,
+    row_blocks_of,
+    with_data,
+)
 from .threads import threaded
 
 _BAND = 2**16  # points that fit in the processor's cache together
@@ -64,7 +72,7 @@ def scaled(links: Sparse, scales: Floats) -> Sparse:
     weights = np.empty(links.nnz, np.float32)
 
     def scale(rows: slice) -> None:
-        span = slice(links.indptr[rows.start], links.indptr[rows.stop])
+        span = entry_span(links.indptr, rows)
         weights[span] = scales.take(links.indices[span]) * links.data[span]
         weights[span] *= scales[rows].repeat(degrees[rows])
 

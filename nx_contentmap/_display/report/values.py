@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..._attributes.attribute import Attribute
-from ..._support.arrays import Ints, as_floats, entry_rows, factorize, rank_in_run
+from ..._support.arrays import (
+    Ints,
+    as_floats,
+    entry_rows,
+    factorize,
+    falling_in_rows,
+    rank_in_run,
+)
 from ..._support.missing import is_missing
 
 # A column keeps all its values while they are few: so many a node, or so many in all.
@@ -63,7 +70,7 @@ def _listed(attribute: Attribute, nodes: Ints) -> dict[str, Any]:
     if is_words or is_cut:
         rarity = np.log((1 + len(attribute.present)) / attribute.holders[values])
         scores = np.log1p(amounts.data) * rarity
-        order = (rows - scores / (2 * scores.max(initial=0) + 1)).argsort(kind="stable")
+        order = falling_in_rows(rows, scores)
         order = order[rank_in_run(rows[order]) < most] if is_cut else order
         rows, values = rows[order], values[order]
     # A text's words are all listed, so that a search can say how many nodes have one.

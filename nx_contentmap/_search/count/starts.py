@@ -47,16 +47,15 @@ def clustered(
 def hinted(model: Model, count: int | None = None) -> Iterator[Ints]:
     """Yield each category's groups, once linked nodes have voted on their value."""
     for field in model.likelihood.fields:
-        is_category = isinstance(field, MultinomialModel) and field.lengths.max() == 1
         if (
-            is_category
+            isinstance(field, MultinomialModel)
             and count in (None, field.width)
             and field.width <= 2 * DIMENSIONS
+            and field.lengths.max() == 1
+            and field.counts.nnz == field.present.sum()
         ):
-            assert isinstance(field, MultinomialModel)
-            if field.counts.nnz == field.present.sum():
-                own = field.counts.toarray() - field.present[:, None] * field.shares
-                yield model.smooth(own.astype(np.float32)).argmax(axis=1)
+            own = field.counts.toarray() - field.present[:, None] * field.shares
+            yield model.smooth(own.astype(np.float32)).argmax(axis=1)
 
 
 def with_pins(points: Floats, modules: Ints, count: int, pins: Ints) -> Ints:
