@@ -1,7 +1,6 @@
 """A partition that explains itself."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -11,12 +10,11 @@ import numpy as np
 from .._adapters import annotate
 from .._adapters.base import node_sets
 from .._adapters.partitions import Pairs, pairs_of
-from .._diagnostics.confidence import confidence
 from .._display import html
-from .._display.cards import View, counted
+from .._display.cards import counted
 from .._display.report.subject import Subject
 from .._inputs.problem import Problem
-from .._labels.labeller import Labeller, Subjects
+from .._labels.labeller import Subjects
 from .._objectives.codelength import Terms, link_terms
 from .._search.model import Model
 from .._storage.stored import (
@@ -27,10 +25,8 @@ from .._storage.stored import (
     unknown_settings,
 )
 from .._support import checks
-from .._support.aggregation import members
-from .._support.arrays import Floats, Ints, is_inside, keep_entries, label_count
+from .._support.arrays import Ints
 from .._support.errors import short
-from .describing import Describer
 from .diagnostics import Diagnosed, LazyModel
 from .earlier import carried_labels, changes_frame, levels_of, read_earlier
 from .explain import FieldSummary, TopAttribute, summarise, summarise_aside
@@ -43,7 +39,7 @@ from .sharing import Holdings
 from .shown import Shown
 
 
-class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
+class ContentMap(Immutable, Stored, Diagnosed, Shown, Reported):
     """Communities with their explanation, as `content_map` returns them.
 
     It is immutable, and keeps no reference to the graph. Communities are numbered
@@ -61,8 +57,6 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
     >>> result.membership[4], round(result.flow[4], 3), result.terms.content
     (1, 0.167, 0.0)
     """
-
-    _kept: Kept
 
     def __init__(
         self,
@@ -476,10 +470,6 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
         nodes = counted(len(self._modules), "node")
         return f"{counted(self._count, 'community')} of {nodes}"
 
-    @property
-    def _count(self) -> int:
-        return label_count(self._modules)
-
     @cached_property
     def _field_bits(self) -> list[float]:
         return self._problem.field_bits(self._modules)
@@ -488,53 +478,3 @@ class ContentMap(Immutable, Stored, Shown, Diagnosed, Reported):
     def _one_module(self) -> "ContentMap":
         together = np.zeros_like(self._modules)
         return ContentMap(self._problem, together, self.content_weight)
-
-    @cached_property
-    def _confidence(self) -> Floats:
-        if self._kept.confidence is not None:
-            return self._kept.confidence
-        likelihood = self._model.value.likelihood
-        links = likelihood.graph.links
-        if self._above is None:
-            return confidence(self._posterior, likelihood, links)
-        # A node is no surer of its community than of that community's parent.
-        above: Any = self._above
-        inside = keep_entries(links, is_inside(links, above._modules))
-        return confidence(self._posterior, likelihood, inside) * above._confidence
-
-    @cached_property
-    def _subjects(self) -> Subjects:
-        if isinstance(self._above, ContentMap):
-            return self._above._subjects
-        problem = self._problem
-        subjects = Subjects(self._nodes, problem.titles, [], problem.network.links)
-        # What the search left out as noise may still plainly differ by community.
-        unused = [a for a in problem.attributes if a.name in problem.left_out]
-        doubted = self._new_labeller(replace(subjects, attributes=unused), None, {})
-        noise = set(problem.left_out) - (doubted.telling_fields() if unused else set())
-        used = [a for a in problem.attributes if a.name not in noise]
-        return replace(subjects, attributes=used)
-
-    def _new_labeller(
-        self, subjects: Subjects, above: Labeller | None, given: Mapping[int, str]
-    ) -> Labeller:
-        belonging = members(self._modules, self._count)
-        return Labeller(subjects, belonging, self._modules, above, given)
-
-    @cached_property
-    def _labeller(self) -> Labeller:
-        above = self._above._labeller if isinstance(self._above, ContentMap) else None
-        given = self._kept.labels_in_tree or self._kept.labels
-        return self._new_labeller(self._subjects, above, given)
-
-    def _describer(
-        self, *, in_tree: bool = False, labeller: Labeller | None = None
-    ) -> Describer:
-        labeller, flow = labeller or self._labeller, self._problem.network.flow
-        if not in_tree and self._kept.labels != labeller.given:
-            # Before format 4, a level on its own had other labels than in its tree.
-            labeller = replace(labeller, given=self._kept.labels)
-        return Describer(labeller, flow, flow[labeller.members.indices], in_tree)
-
-    def _view(self, *, in_tree: bool = False) -> View:
-        return self._describer(in_tree=in_tree).view(self._problem.network.links)

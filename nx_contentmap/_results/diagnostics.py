@@ -10,8 +10,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from .._adapters.nodes import Nodes
-from .._diagnostics.confidence import runners_up, surprise
+from .._diagnostics.confidence import confidence, runners_up, surprise
 from .._diagnostics.reasons import Explanation, Values
 from .._diagnostics.structure import Structure
 from .._inputs.problem import Problem
@@ -20,12 +19,22 @@ from .._search.model import Model
 from .._search.posterior import Posterior, posterior
 from .._search.preparing import prepared
 from .._support import checks
-from .._support.arrays import Ints, Sparse, label_count, row_sums, scale_rows
+from .._support.arrays import (
+    Floats,
+    Ints,
+    Sparse,
+    is_inside,
+    keep_entries,
+    label_count,
+    row_sums,
+    scale_rows,
+)
 from .._support.errors import listing, short
 from .._support.extras import require
 from .._support.names import printable
 from .describing import Describer
 from .kept import NoSuchKey
+from .labelled import Labelled
 from .stability import Stability, stabilities
 
 _NEGLIGIBLE = 1e-4  # a smaller probability is not stored
@@ -55,18 +64,13 @@ class LazyModel:
         return Model.of(replace(problem.search_likelihood(weight), as_prior=True))
 
 
-class Diagnosed:
+class Diagnosed(Labelled):
     """The members of a `ContentMap` that rate its communities."""
 
-    _problem: Problem
-    _modules: Ints
     _content_weight: float
     _settings: Mapping[str, Any]
     _model: "LazyModel"
     _above: "Diagnosed | None"  # in a tree, the level above
-
-    def _describer(self, *, in_tree: bool = False) -> Describer:
-        raise NotImplementedError
 
     @property
     def modularity(self) -> float:
@@ -202,14 +206,6 @@ class Diagnosed:
         run = num_resamples, seed, executor, progress
         return stabilities(self._problem, self._settings, [self._modules], *run)[0]
 
-    @property
-    def _nodes(self) -> Nodes:
-        return self._problem.ids
-
-    @cached_property
-    def _labels(self) -> list[str]:
-        return self._describer().all_labels()
-
     @cached_property
     def _structure(self) -> Structure:
         return Structure(self._problem.weights, self._modules)
@@ -219,6 +215,19 @@ class Diagnosed:
         """In a tree, the probabilities are those within each node's parent."""
         parents = None if self._above is None else self._above._modules
         return posterior(self._model.value, self._modules, parents)
+
+    @cached_property
+    def _confidence(self) -> Floats:
+        if self._kept.confidence is not None:
+            return self._kept.confidence
+        likelihood = self._model.value.likelihood
+        links = likelihood.graph.links
+        if self._above is None:
+            return confidence(self._posterior, likelihood, links)
+        # A node is no surer of its community than of that community's parent.
+        above = self._above
+        inside = keep_entries(links, is_inside(links, above._modules))
+        return confidence(self._posterior, likelihood, inside) * above._confidence
 
     @cached_property
     def _runners_up(self) -> tuple[Ints, Any]:

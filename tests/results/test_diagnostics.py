@@ -13,7 +13,6 @@ from hypothesis import given
 from sklearn.metrics import roc_auc_score
 
 import nx_contentmap as cm
-from nx_contentmap._results import content_map
 
 from ..helpers import (
     blocks,
@@ -204,7 +203,7 @@ def test_what_was_stored_stays_as_it_was_shown(call, monkeypatch):
     result = call(towns(), "city", num_communities=2, seed=0)
     saved, labels = pickle.dumps(result), result.summary()["label"].tolist()
     monkeypatch.setattr("nx_contentmap._labels.labeller.label_for", None)
-    monkeypatch.setattr(content_map, "confidence", None)
+    monkeypatch.setattr("nx_contentmap._results.diagnostics.confidence", None)
     monkeypatch.setattr("nx_contentmap._inputs.problem.field_of", None)
     opened = pickle.loads(saved)
     assert opened.summary()["label"].tolist() == labels
